@@ -1,0 +1,40 @@
+/** Typed calls between shards, as JSON, for everything off the data path. */
+import { type ByteSpan, spanOf, viewOf } from "../../model/byte-span.ts";
+import type { ShardAddress } from "../../model/cluster/tablet-map.ts";
+import { completed, deliver } from "../../model/completion.ts";
+import type { Messaging } from "./messaging.ts";
+import type { Verb } from "./verbs.ts";
+
+export class Procedure<Request, Response> {
+  readonly #verb: Verb;
+
+  constructor(verb: Verb) {
+    this.#verb = verb;
+  }
+
+  serve(messaging: Messaging, handler: (request: Request) => Response | Promise<Response>): void {
+    const answer = async (request: Request) => encode(await handler(request));
+    messaging.serve(this.#verb, (request, reply) => deliver(answer(decode(request)), reply));
+  }
+
+  async call(messaging: Messaging, to: ShardAddress, request: Request, timeoutMs = Infinity): Promise<Response> {
+    const send = messaging.send.bind(messaging, to, this.#verb, encode(request), timeoutMs);
+    return decode(await completed(send, (reply) => spanOf(new Uint8Array(viewOf(reply)))));
+  }
+
+  /** Calls every shard of this node, the caller's too, and gives the answers in shard order. */
+  callEveryShard(messaging: Messaging, request: Request): Promise<Response[]> {
+    const { host } = messaging.self;
+    const shards = Array.from({ length: messaging.shardCount }, (_, shard) => ({ host, shard }));
+    return Promise.all(shards.map((to) => this.call(messaging, to, request)));
+  }
+}
+
+// The wrapper lets `undefined` through.
+function encode(value: unknown): ByteSpan {
+  return spanOf(Buffer.from(JSON.stringify({ value })));
+}
+
+function decode<Value>(message: ByteSpan): Value {
+  return JSON.parse(new TextDecoder().decode(viewOf(message))).value;
+}

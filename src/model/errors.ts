@@ -1,0 +1,59 @@
+/**
+ * Failures by their consequence. A `Failure` is plain data, so it crosses shards unchanged, and each frontend maps it
+ * to its wire codes in one place. Anything thrown that is not a `DatabaseError` is a bug.
+ */
+import type { Consistency } from "./consistency.ts";
+
+export type WriteKind = "SIMPLE" | "BATCH" | "UNLOGGED_BATCH" | "COUNTER" | "CAS";
+
+interface ReplicaCounts {
+  readonly consistency: Consistency;
+  readonly required: number;
+  readonly received: number;
+}
+
+/** The request is wrong, and sending it again will not help. */
+type ClientMistake =
+  | { readonly kind: "syntax" | "invalid" | "configuration" | "unauthorized" | "protocol" }
+  | { readonly kind: "already-exists"; readonly keyspace: string; readonly table: string }
+  | { readonly kind: "function"; readonly keyspace: string; readonly name: string; readonly argumentTypes: string[] };
+
+/** The same request may succeed later. */
+type Retryable =
+  | { readonly kind: "overloaded" | "no-answer" }
+  | { readonly kind: "unprepared"; readonly idHex: string }
+  | ({ readonly kind: "unavailable" | "read-timeout" | "read-failure" } & ReplicaCounts)
+  | ({ readonly kind: "write-timeout" | "write-failure"; readonly write: WriteKind } & ReplicaCounts);
+
+/** The operator has to act: stored bytes are damaged, the disk fails, or the node cannot start as configured. */
+type NodeFault = { readonly kind: "corruption" | "storage" | "startup" };
+
+export type Failure = ClientMistake | Retryable | NodeFault;
+
+export class DatabaseError extends Error {
+  readonly failure: Failure;
+
+  constructor(failure: Failure, message: string) {
+    super(message);
+    this.failure = failure;
+  }
+}
+
+export const syntaxError = (message: string) => new DatabaseError({ kind: "syntax" }, message);
+export const invalid = (message: string) => new DatabaseError({ kind: "invalid" }, message);
+export const configurationError = (message: string) => new DatabaseError({ kind: "configuration" }, message);
+export const unauthorized = (message: string) => new DatabaseError({ kind: "unauthorized" }, message);
+export const protocolError = (message: string) => new DatabaseError({ kind: "protocol" }, message);
+export const overloaded = (message: string) => new DatabaseError({ kind: "overloaded" }, message);
+export const corruption = (message: string) => new DatabaseError({ kind: "corruption" }, message);
+export const storageError = (message: string) => new DatabaseError({ kind: "storage" }, message);
+export const startupError = (message: string) => new DatabaseError({ kind: "startup" }, message);
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}
+
+/** States an invariant. A failure is a bug in Messina, never a client's mistake. */
+export function assert(condition: unknown, invariant: string): asserts condition {
+  if (!condition) throw new Error(`Broken invariant: ${invariant}`);
+}

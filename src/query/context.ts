@@ -1,0 +1,28 @@
+/** What the statements of one shard work with. `node/` wires it. */
+import type { Messaging } from "../cluster/messaging/messaging.ts";
+import type { Coordinator } from "../coordinator/coordinator.ts";
+import type { MetadataStore } from "../model/cluster/metadata.ts";
+import type { Builders, Mutation } from "../model/data/builders.ts";
+import type { Page, ReadCommand } from "../model/data/read.ts";
+import type { Env } from "../platform/env.ts";
+import type { NodeInspector } from "./system-tables/node-inspector.ts";
+
+/** Node options under their own names. Some change while the node runs, so read them at each use. */
+export interface QuerySettings {
+  readonly query_tombstone_page_limit: number;
+}
+
+export interface QueryContext {
+  readonly env: Env;
+  readonly settings: QuerySettings;
+  readonly metadata: MetadataStore;
+  readonly messaging: Messaging;
+  readonly coordinator: Coordinator;
+  readonly builders: Builders;
+  readonly node: NodeInspector;
+  /**
+   * Runs a read over these mutations alone, which is how computed tables get the order, slicing and paging of stored
+   * ones. Each mutation is consumed before the next is asked for. The page owns its bytes.
+   */
+  readTransient(mutations: Iterable<Mutation>, command: ReadCommand): Page;
+}

@@ -1,0 +1,20 @@
+/** What a shard's storage holds right now, as plain data. */
+export interface ShardStatistics {
+  readonly memoryBudgetBytes: number;
+  readonly memtableBytes: number;
+  readonly cacheBytes: number;
+  readonly cacheHits: number;
+  readonly cacheMisses: number;
+  /** Only those that hold data. */
+  readonly tablets: readonly TabletStatistics[];
+}
+
+export interface TabletStatistics {
+  readonly storageId: number;
+  readonly tabletId: number;
+  readonly fileCount: number;
+  readonly diskBytes: number;
+  readonly memtableBytes: number;
+  /** Summed over the files, so a partition that is in several counts several times. */
+  readonly partitionCount: number;
+}
