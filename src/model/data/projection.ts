@@ -53,7 +53,8 @@ function encodeOutput(output: Output): number[] {
   if (column.kind === "partition_key") return [operations.partitionComponent, column.position];
   if (column.kind === "clustering") return [operations.clusteringComponent, column.position];
   const operation = output.kind === "value" ? valueOperation(column) : operations[output.kind];
-  const detail = column.type.kind === "udt" && operation === operations.udt ? column.type.fields.length : opcodeOf(column);
+  const detail =
+    column.type.kind === "udt" && operation === operations.udt ? column.type.fields.length : opcodeOf(column);
   return [operation | (column.kind === "static" ? 0x100 : 0) | (detail << 16), column.id];
 }
 

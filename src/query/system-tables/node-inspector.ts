@@ -41,4 +41,3 @@ export interface ProtocolServer {
   readonly protocolVersion: string;
   readonly listenAddresses: readonly string[];
 }
-
