@@ -80,6 +80,8 @@ export interface Network {
   /** With `shared`, several shards listen on one port and the kernel spreads connections over them. */
   listen(endpoint: Endpoint, options: { readonly shared: boolean }, accept: Acceptor): Promise<Listener>;
   connect(endpoint: Endpoint, accept: Acceptor): Promise<void>;
+  /** Whether `Socket.detach` works on this platform. */
+  readonly canDetach: boolean;
   /** Takes over a connection that another shard of this process gave up with `Socket.detach`. */
   adopt(handle: number, accept: Acceptor): Promise<void>;
 }
