@@ -1,0 +1,38 @@
+/** The real world, for one shard. */
+import type { Clock, Env, Random } from "../env.ts";
+import type { Logger } from "../logger.ts";
+import { BunDisk } from "./disk.ts";
+import { BunNetwork } from "./network.ts";
+import { loadSystemCalls, type SystemCalls } from "./system-calls.ts";
+
+/** Without system calls, the portable paths are taken. */
+export function createBunEnv(log: Logger, systemCalls: SystemCalls = loadSystemCalls()): Env {
+  return { clock, random, disk: new BunDisk(systemCalls), network: new BunNetwork(systemCalls, log), log };
+}
+
+/** `setTimeout` fires at once for anything longer. */
+const maxDelayMs = 2 ** 31 - 1;
+
+const clock: Clock = {
+  nowMs: () => Date.now(),
+  monotonicMs: () => performance.now(),
+  after(delayMs, task) {
+    const timeout = setTimeout(task, Math.min(Math.max(delayMs, 0), maxDelayMs));
+    return { cancel: () => clearTimeout(timeout) };
+  },
+  defer(task) {
+    setImmediate(task);
+  },
+};
+
+/** The most that one call of `getRandomValues` fills. */
+const maxRandomBytes = 65_536;
+
+const random: Random = {
+  fraction: () => Math.random(),
+  fill(target) {
+    for (let start = 0; start < target.length; start += maxRandomBytes) {
+      crypto.getRandomValues(target.subarray(start, start + maxRandomBytes));
+    }
+  },
+};

@@ -1,0 +1,4 @@
+/** The POSIX code of a failure from `Disk` or `Network`, such as `ENOENT`. */
+export function errorCodeOf(error: unknown): string | undefined {
+  return error instanceof Error && "code" in error && typeof error.code === "string" ? error.code : undefined;
+}
