@@ -1,0 +1,107 @@
+/**
+ * Every option of a node. An entry here is all it takes to get a flag, a YAML key, an environment variable, a line in
+ * `--help` and a row in `system.config`; `bun run docs` then adds it to `docs/configuration.md`.
+ */
+import { address, boolean, integer, list, type OptionType, oneOf, size, text } from "./option-types.ts";
+
+export interface Option<Value> {
+  readonly type: OptionType<Value>;
+  /** The value, or in words how `defaults.ts` works it out from the machine and the other options. */
+  readonly default: Value | Derived;
+  readonly help: string;
+  /** May be changed through `system.config` while the node runs, so read it at each use. */
+  readonly live?: true;
+  /** Accepted with a notice and without effect, so that a ScyllaDB command line or file works as it is. */
+  readonly ignored?: true;
+}
+
+export interface Derived {
+  readonly derived: string;
+}
+
+const port = integer(0, 65_535);
+const milliseconds = integer(1);
+
+export const options = {
+  workdir: option(text, "./messina-data", "The directory that holds all of the node's files."),
+  smp: option(integer(1, 256), { derived: "the available cores" }, "The number of shards, each a thread."),
+  memory: option(size, { derived: "a quarter of the machine's" }, "The memory budget of the whole process."),
+  cluster_name: option(text, "Test Cluster", "The name that drivers see."),
+  num_tokens: option(integer(1, 1024), 16, "The node's places on the token ring, chosen at its first start."),
+  default_log_level: option(oneOf("error", "warn", "info", "debug"), "info", "The least severe events to log."),
+
+  listen_address: option(address, "127.0.0.1", "The node's own address."),
+  rpc_address: option(address, { derived: "listen_address" }, "Where CQL clients are accepted."),
+  api_address: option(
+    address,
+    { derived: "listen_address if loopback, else 127.0.0.1" },
+    "Where the REST API listens.",
+  ),
+  broadcast_address: option(address, { derived: "listen_address" }, "The node's own address, as advertised."),
+  broadcast_rpc_address: option(
+    address,
+    { derived: "rpc_address, or broadcast_address for a wildcard" },
+    "Where drivers are told to connect.",
+  ),
+  native_transport_port: option(port, 9042, "The CQL port; 0 picks a free one."),
+  native_shard_aware_transport_port: option(
+    port,
+    { derived: "19042 beside port 9042, else a free one" },
+    "The CQL port on which a driver chooses its shard; 0 picks a free one.",
+  ),
+  api_port: option(port, 10_000, "The REST API's port; 0 picks a free one."),
+
+  commitlog_sync: option(
+    oneOf("batch", "periodic"),
+    "batch",
+    "Acknowledge a write once it is on disk (batch) or once the operating system has it (periodic).",
+  ),
+  commitlog_sync_period_in_ms: option(milliseconds, 10_000, "The time between syncs in periodic mode."),
+  commitlog_segment_size_in_mb: option(integer(1, 1024), 32, "The size of one commit log file."),
+  commitlog_total_space_in_mb: option(
+    integer(1),
+    { derived: "memory, and at least four segments a shard" },
+    "The size of all shards' commit logs past which the oldest writes are flushed.",
+  ),
+
+  read_request_timeout_in_ms: live(milliseconds, 5000, "How long a read may take."),
+  write_request_timeout_in_ms: live(milliseconds, 2000, "How long a write may take."),
+  query_tombstone_page_limit: live(integer(0), 10_000, "The tombstones after which a page is cut; 0 is no limit."),
+
+  developer_mode: ignored(boolean, false, "There are no hardware checks to relax."),
+  overprovisioned: ignored(boolean, false, "Shards neither poll nor pin themselves to cores."),
+  experimental_features: ignored(list, [], "Every feature is always on."),
+  auto_bootstrap: ignored(boolean, true, "A node always takes its share of the data."),
+  consistent_cluster_management: ignored(boolean, true, "Metadata always changes through Raft."),
+  skip_wait_for_gossip_to_settle: ignored(integer(-1), -1, "A node never waits for gossip."),
+  reactor_backend: ignored(text, "default", "The runtime chooses how to wait for I/O."),
+};
+
+export type OptionName = keyof typeof options;
+
+/** Every option's value, under its own name. */
+export type Settings = {
+  readonly [Name in OptionName]: (typeof options)[Name] extends Option<infer Value> ? Value : never;
+};
+
+export const optionList = Object.entries(options) as [OptionName, Option<unknown>][];
+
+export function isOptionName(name: string): name is OptionName {
+  return Object.hasOwn(options, name);
+}
+
+export function isDerived(value: unknown): value is Derived {
+  return typeof value === "object" && value !== null && "derived" in value;
+}
+
+function option<Value>(type: OptionType<Value>, initial: NoInfer<Value> | Derived, help: string): Option<Value> {
+  return { type, default: initial, help };
+}
+
+function live<Value>(type: OptionType<Value>, initial: NoInfer<Value>, help: string): Option<Value> {
+  return { ...option(type, initial, help), live: true };
+}
+
+function ignored<Value>(type: OptionType<Value>, initial: NoInfer<Value>, reason: string): Option<Value> {
+  return { ...option(type, initial, reason), ignored: true };
+}
