@@ -3,16 +3,22 @@ import type { Acceptor, Endpoint, Listener, Network, Socket, SocketHandler } fro
 import type { Logger } from "../logger.ts";
 import type { SystemCalls } from "./system-calls.ts";
 
-/** The handler is missing while the acceptor runs, and once the connection is closed or detached. */
-type NativeSocket = Bun.Socket<SocketHandler | undefined>;
+interface Connection {
+  /** Missing while the acceptor runs, and for good if it detached the socket. */
+  handler: SocketHandler | undefined;
+}
+
+type NativeSocket = Bun.Socket<Connection>;
 
 export class BunNetwork implements Network {
+  readonly canDetach: boolean;
   readonly #systemCalls: SystemCalls;
   readonly #log: Logger;
 
   constructor(systemCalls: SystemCalls, log: Logger) {
     this.#systemCalls = systemCalls;
     this.#log = log;
+    this.canDetach = systemCalls.duplicate !== undefined;
   }
 
   async resolve(host: string): Promise<string> {
@@ -35,27 +41,24 @@ export class BunNetwork implements Network {
 
   async adopt(handle: number, accept: Acceptor): Promise<void> {
     // Bun's types leave this form of `connect` out.
-    const connect = Bun.connect as unknown as (options: Bun.FdSocketOptions<SocketHandler | undefined>) => unknown;
+    const connect = Bun.connect as unknown as (options: Bun.FdSocketOptions<Connection>) => unknown;
     await connect({ fd: handle, socket: this.#events(accept) });
   }
 
-  #events(accept: Acceptor): Bun.SocketHandler<SocketHandler | undefined> {
+  #events(accept: Acceptor): Bun.SocketHandler<Connection> {
     return {
       open: (native) => {
+        const connection: Connection = { handler: undefined };
+        native.data = connection;
         native.setNoDelay(true);
         const socket = new BunSocket(native, this.#systemCalls);
         const handler = accept(socket);
-        if (socket.detached) return;
-        native.data = handler;
+        if (!socket.detached) connection.handler = handler;
       },
-      data: (native, chunk) => native.data?.data(chunk),
-      drain: (native) => native.data?.drain(),
-      close: (native) => {
-        const handler = native.data;
-        native.data = undefined;
-        // Bun reports a close from inside the call that asked for it, where the handler does not expect one.
-        if (handler) queueMicrotask(() => handler.closed());
-      },
+      data: (native, chunk) => native.data.handler?.data(chunk),
+      drain: (native) => native.data.handler?.drain(),
+      // Bun reports a close from inside the call that asked for it, where the handler does not expect one.
+      close: ({ data: connection }) => queueMicrotask(() => connection?.handler?.closed()),
       error: (native, error) => {
         this.#log.error("network", `Closing a connection after an error: ${error.stack ?? error.message}`);
         native.terminate();

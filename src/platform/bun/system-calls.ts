@@ -1,5 +1,5 @@
 /** The few calls into the C library that Bun does not offer. Each may be missing, and its user has a portable path. */
-import { dlopen, type FFIFunction, type Pointer, ptr, read } from "bun:ffi";
+import { dlopen, type FFIFunction, FFIType, type Pointer, ptr, read } from "bun:ffi";
 
 export type CachedRead = "done" | "would-wait" | "unsupported";
 
@@ -49,7 +49,7 @@ function posixCalls(library: CLibrary): SystemCalls {
 
 function linuxCalls(): SystemCalls {
   const lastError = errnoReader(linux);
-  const calls = bind(linux, { preadv2: { args: ["i32", "ptr", "i32", "i64_fast", "i32"], returns: "i32" } });
+  const calls = bind(linux, { preadv2: { args: ["i32", "ptr", "i32", FFIType.i64_fast, "i32"], returns: "i32" } });
   if (!calls || !lastError) return {};
   const { preadv2 } = calls;
   // A `struct iovec`, an address and a length, in little-endian halves so that filling it needs no `BigInt`.
