@@ -51,7 +51,7 @@ export interface MapLiteral {
 
 /**
  * `(a, b)`. The grammar cannot tell a tuple of one from parentheses, so `(a)` arrives as a tuple too, and is plain `a`
- * unless a tuple is expected. Parentheses around an operand of arithmetic, or around arithmetic, leave no node.
+ * unless a tuple is expected. Parentheses around the operand of an operator leave no node.
  */
 export interface TupleLiteral {
   readonly kind: "tuple";
