@@ -10,6 +10,9 @@ import type { NodeInspector } from "./system-tables/node-inspector.ts";
 /** Node options under their own names. Some change while the node runs, so read them at each use. */
 export interface QuerySettings {
   readonly query_tombstone_page_limit: number;
+  readonly max_partition_key_restrictions_per_query: number;
+  readonly max_clustering_key_restrictions_per_query: number;
+  readonly max_memory_for_unlimited_query_hard_limit: number;
 }
 
 export interface QueryContext {

@@ -67,6 +67,13 @@ export const options = {
   read_request_timeout_in_ms: live(milliseconds, 5000, "How long a read may take."),
   write_request_timeout_in_ms: live(milliseconds, 2000, "How long a write may take."),
   query_tombstone_page_limit: live(integer(0), 10_000, "The tombstones after which a page is cut; 0 is no limit."),
+  max_partition_key_restrictions_per_query: live(integer(1), 10_000, "The partitions that one statement may name."),
+  max_clustering_key_restrictions_per_query: live(integer(1), 10_000, "The clustering prefixes that IN may name."),
+  max_memory_for_unlimited_query_hard_limit: live(
+    integer(1),
+    32 * 2 ** 20,
+    "The bytes that an unpaged result may hold.",
+  ),
 
   developer_mode: ignored(boolean, false, "There are no hardware checks to relax."),
   overprovisioned: ignored(boolean, false, "Shards neither poll nor pin themselves to cores."),
