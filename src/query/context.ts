@@ -10,6 +10,10 @@ import type { NodeInspector } from "./system-tables/node-inspector.ts";
 /** Node options under their own names. Some change while the node runs, so read them at each use. */
 export interface QuerySettings {
   readonly query_tombstone_page_limit: number;
+  readonly batch_size_warn_threshold_in_kb: number;
+  readonly batch_size_fail_threshold_in_kb: number;
+  readonly restrict_future_timestamp: boolean;
+  readonly cql_duplicate_bind_variable_names_refer_to_same_variable: boolean;
   readonly max_partition_key_restrictions_per_query: number;
   readonly max_clustering_key_restrictions_per_query: number;
   readonly max_memory_for_unlimited_query_hard_limit: number;

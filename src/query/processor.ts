@@ -8,6 +8,11 @@ export interface Prepared {
   /** 16 bytes that depend on the text and the keyspace alone, so every shard and every restart agrees. */
   readonly id: Uint8Array;
   readonly statement: Statement;
+  /**
+   * The id once stood for other result columns. A client that prepared it then has no way to notice before protocol
+   * version 5, so it must be sent the result metadata even if it asks to skip it.
+   */
+  readonly resultColumnsChanged: boolean;
 }
 
 export interface Batch {

@@ -67,6 +67,14 @@ export const options = {
   read_request_timeout_in_ms: live(milliseconds, 5000, "How long a read may take."),
   write_request_timeout_in_ms: live(milliseconds, 2000, "How long a write may take."),
   query_tombstone_page_limit: live(integer(0), 10_000, "The tombstones after which a page is cut; 0 is no limit."),
+  batch_size_warn_threshold_in_kb: live(integer(0), 128, "The size above which a batch of several partitions warns."),
+  batch_size_fail_threshold_in_kb: live(integer(0), 1024, "The size above which a batch of several partitions fails."),
+  restrict_future_timestamp: live(boolean, true, "Refuse a USING TIMESTAMP more than three days ahead."),
+  cql_duplicate_bind_variable_names_refer_to_same_variable: live(
+    boolean,
+    true,
+    "Give a prepared statement one variable for all markers of one name; false gives one a marker, as Cassandra does.",
+  ),
   max_partition_key_restrictions_per_query: live(integer(1), 10_000, "The partitions that one statement may name."),
   max_clustering_key_restrictions_per_query: live(integer(1), 10_000, "The clustering prefixes that IN may name."),
   max_memory_for_unlimited_query_hard_limit: live(

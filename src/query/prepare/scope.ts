@@ -24,15 +24,17 @@ export class Scope {
   readonly text: string;
   /** The keyspace of unqualified names. */
   readonly defaultKeyspace: string | undefined;
-  /** As it was when preparing began. What runs later reads `context.metadata.current`. */
-  readonly metadata: Metadata;
   readonly #namedTypes = new Set<UserType>();
 
   constructor(context: QueryContext, text: string, defaultKeyspace: string | undefined) {
     this.context = context;
     this.text = text;
     this.defaultKeyspace = defaultKeyspace;
-    this.metadata = context.metadata.current;
+  }
+
+  /** Not a snapshot, which every cached plan that holds its scope would keep alive. */
+  get metadata(): Metadata {
+    return this.context.metadata.current;
   }
 
   /** The user types that `userType` has given out. Once the metadata replaces one, the statement is planned again. */
