@@ -10,7 +10,7 @@ const maxQuotedCharacters = 60;
 
 export class Tokens extends Lexer {
   readonly nesting = new Nesting();
-  markerCount = 0;
+  readonly markerNames: (string | undefined)[] = [];
 
   /** Whether the current token is this symbol, or this keyword given in lower case. */
   at(expected: string): boolean {
@@ -94,11 +94,16 @@ export class Tokens extends Lexer {
   }
 
   marker(): Marker {
-    if (this.markerCount === maxMarkers) throw invalid(`A statement may hold at most ${maxMarkers} bind markers`);
-    const index = this.markerCount++;
-    if (this.accept("?")) return { kind: "marker", index, name: undefined };
+    const index = this.markerNames.length;
+    if (index === maxMarkers) throw invalid(`A statement may hold at most ${maxMarkers} bind markers`);
+    const name = this.accept("?") ? undefined : this.#markerName();
+    this.markerNames.push(name);
+    return { kind: "marker", index, name };
+  }
+
+  #markerName(): string {
     this.expect(":");
-    return { kind: "marker", index, name: this.kind === "word" ? this.take() : this.name("the name of a marker") };
+    return this.kind === "word" ? this.take() : this.name("the name of a marker");
   }
 
   /** One item or more. */
