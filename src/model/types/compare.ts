@@ -2,7 +2,7 @@
 import { uuidVersion } from "../uuid.ts";
 import { fieldTypesOf, unpackList, unpackTuple, unpackVector } from "./composites.ts";
 import type { CqlType, NativeTypeName } from "./cql-type.ts";
-import { compareDecimals, decodeDecimal } from "./decimal.ts";
+import { compareDecimals, decodeDecimal, signOf } from "./decimal.ts";
 import { decodeFloating, decodeInteger, type Value } from "./scalars.ts";
 import { innerTypesOf } from "./type-relations.ts";
 
@@ -61,11 +61,6 @@ function compareSigned(left: Uint8Array, right: Uint8Array): number {
   return order;
 }
 
-function compareVarints(left: Uint8Array, right: Uint8Array): number {
-  const difference = decodeInteger(left) - decodeInteger(right);
-  return Number(difference > 0n) - Number(difference < 0n);
-}
-
 /** NaN is the greatest value and equals itself, and -0.0 is less than 0.0. */
 function compareFloating(leftBytes: Uint8Array, rightBytes: Uint8Array): number {
   const left = decodeFloating(leftBytes);
@@ -112,5 +107,5 @@ const scalarComparators: Readonly<Record<NativeTypeName, Comparator>> = {
   timeuuid: (left, right) => compareByTime(left, right, 0x80),
   tinyint: compareSigned,
   uuid: compareUuids,
-  varint: compareVarints,
+  varint: (left, right) => signOf(decodeInteger(left) - decodeInteger(right)),
 };

@@ -75,6 +75,10 @@ export const types = Object.fromEntries(nativeTypeNames.map((kind) => [kind, { k
   readonly [Name in NativeTypeName]: NativeType;
 };
 
+export function isNative(type: CqlType): type is NativeType {
+  return type.kind in types;
+}
+
 export function isCollection(type: CqlType): type is CollectionType {
   return type.kind === "list" || type.kind === "set" || type.kind === "map";
 }

@@ -1,10 +1,25 @@
 /** Scalars to and from the native protocol's bytes. Decoders expect a valid value that is not empty. */
 import { readInt32, writeInt32 } from "../byte-span.ts";
+import { invalid } from "../errors.ts";
 
 /** A CQL value in the native protocol's form. The empty value is not null. */
 export type Value = Uint8Array | null;
 
 export const emptyValue: Uint8Array = new Uint8Array(0);
+
+/** Bounds a `varint` and the digits of a `decimal`, since printing or dividing one takes quadratic time. */
+export const maxVarintBytes = 16_384;
+
+/** The most digits that always fit. */
+export const maxNumberDigits = Math.floor((maxVarintBytes * 8 - 1) * Math.log10(2));
+
+export const numberTooLong = () => invalid(`A number may have at most ${maxNumberDigits} digits`);
+
+export const integerWidths = { tinyint: 1, smallint: 2, int: 4, bigint: 8, counter: 8 } as const;
+
+export function fitsInteger(value: bigint, width: number): boolean {
+  return BigInt.asIntN(width * 8, value) === value;
+}
 
 export function encodeInt(value: number): Uint8Array {
   const bytes = new Uint8Array(4);
@@ -44,7 +59,9 @@ function unsignedHex(value: bigint, width: number): string {
 export function encodeVarint(value: bigint): Uint8Array {
   const hex = (value < 0n ? ~value : value).toString(16);
   const needsSignDigit = (hex[0] as string) >= "8";
-  return encodeInteger(value, Math.ceil((hex.length + (needsSignDigit ? 1 : 0)) / 2));
+  const width = Math.ceil((hex.length + (needsSignDigit ? 1 : 0)) / 2);
+  if (width > maxVarintBytes) throw numberTooLong();
+  return encodeInteger(value, width);
 }
 
 /** Reads any of the integer types. */
