@@ -4,10 +4,10 @@ import { invalid } from "../../model/errors.ts";
 import { type Comparator, comparatorOf } from "../../model/types/compare.ts";
 import { unpackList, unpackMap } from "../../model/types/composites.ts";
 import type { CollectionType, CqlType } from "../../model/types/cql-type.ts";
+import { compileLike } from "../../model/types/like.ts";
 import type { Value } from "../../model/types/scalars.ts";
 import { evaluate, isUnset, type RowReader } from "../expression/evaluate.ts";
 import type { BoundValues } from "../request.ts";
-import { compileLike } from "./like.ts";
 import { bindOperand, type NullPolicy, type Tuple } from "./operands.ts";
 import type { ColumnRestriction } from "./restriction.ts";
 

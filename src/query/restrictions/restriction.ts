@@ -59,12 +59,24 @@ export function prepareRestriction(
   const name = left.kind === "element" ? `value(${columns[0].name})` : nameOf(left);
   const type = kind === "tuple" ? tupleOf(columns.map((column) => column.type)) : subjects[0].type;
   const receiver = receiverOf({ name, type }, operator);
-  const operand = takesList(operator) ? preparer.prepareInList(right, receiver) : preparer.prepare(right, receiver);
-  const restriction = { kind, columns, subjects, operator, operand } as const;
+  const restriction = { kind, columns, subjects, ...prepareComparison(operator, right, receiver, preparer) } as const;
   if (isBound(restriction) && containsDuration(type)) {
     throw invalid(`Slice restrictions are not supported on ${name}, since durations have no order`);
   }
   return restriction;
+}
+
+/** IN with one value is `=`, also for the rules of ORDER BY and GROUP BY. */
+function prepareComparison(
+  operator: Operator,
+  right: Syntax,
+  receiver: Receiver,
+  preparer: ExpressionPreparer,
+): Comparison {
+  if (!takesList(operator)) return { operator, operand: preparer.prepare(right, receiver) };
+  const only = operator === "IN" && right.kind === "list" && right.elements.length === 1 && right.elements[0];
+  if (only) return { operator: "=", operand: preparer.prepare(only, receiver) };
+  return { operator, operand: preparer.prepareInList(right, receiver) };
 }
 
 function nameOf(left: Syntax): string {

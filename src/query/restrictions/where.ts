@@ -27,6 +27,8 @@ export interface ReadWhere {
   /** On the partition key and static columns, so all rows of a partition pass or none does. */
   readonly partitionFilter: readonly ColumnRestriction[];
   readonly rowFilter: readonly ColumnRestriction[];
+  /** If there is a filter, the error for a statement that does not allow one. */
+  readonly whyFiltered: string | undefined;
   /** The columns that `=` holds to one value. */
   readonly fixedColumns: ReadonlySet<Column>;
 }
@@ -37,7 +39,7 @@ export interface WriteWhere {
   readonly clustering: ClusteringSelection;
 }
 
-export function analyzeReadWhere(clause: WhereClause, allowFiltering: boolean): ReadWhere {
+export function analyzeReadWhere(clause: WhereClause): ReadWhere {
   const { tokens, restrictions, partitions, clustering } = classify(clause, "skip");
   const isScan = partitions.columns.length < clause.table.partitionKey.length;
   const served = isScan ? [] : [...partitions.restrictions, ...clustering.restrictions];
@@ -50,8 +52,7 @@ export function analyzeReadWhere(clause: WhereClause, allowFiltering: boolean): 
   if (unserved.some((restriction) => restriction.kind === "tuple" && isBound(restriction))) {
     throw invalid("Multi-column slice restrictions need = or IN on all the clustering columns before them");
   }
-  if (!allowFiltering && unserved[0]) throw invalid(`${clustering.whyUnserved(unserved[0])} without ALLOW FILTERING`);
-  if (!allowFiltering && filters.length > 0) throw invalid(needsFiltering);
+  const whyFiltered = unserved[0] ? `${clustering.whyUnserved(unserved[0])} without ALLOW FILTERING` : needsFiltering;
 
   const equalities = restrictions.filter(({ kind, operator }) => kind !== "part" && operator === "=");
   return {
@@ -60,6 +61,7 @@ export function analyzeReadWhere(clause: WhereClause, allowFiltering: boolean): 
     clustering,
     partitionFilter: filters.filter(isOnPartition),
     rowFilter: filters.filter((restriction) => !isOnPartition(restriction)),
+    whyFiltered: filters.length > 0 ? whyFiltered : undefined,
     fixedColumns: new Set(equalities.flatMap(({ columns }) => columns)),
   };
 }
