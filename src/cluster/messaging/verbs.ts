@@ -14,6 +14,7 @@ export const verbs = {
   flush: 12,
   compact: 13,
   shardStatistics: 14,
+  awaitMetadataTurn: 15,
 } as const;
 
 export type Verb = (typeof verbs)[keyof typeof verbs];

@@ -1,0 +1,135 @@
+/** How a command makes the next version of the metadata. Every shard does this, and all must get the same result. */
+import { assert } from "../errors.ts";
+import { Table, type TableDefinition } from "../schema/table.ts";
+import type { Keyspace, Metadata, MetadataChange, MetadataCommand, Placement } from "./metadata.ts";
+import { TabletMap } from "./tablet-map.ts";
+
+export const emptyMetadata: Metadata = {
+  version: 0,
+  schemaVersion: "00000000-0000-4000-8000-000000000000",
+  nodes: new Map(),
+  keyspaces: new Map(),
+  placements: new Map(),
+  nextStorageId: 1,
+};
+
+const changesOutsideSchema: readonly MetadataChange["kind"][] = ["put-node", "truncate-table", "place-table"];
+
+/** Gives the metadata itself if the command was planned on another version. Throws on a change that cannot apply. */
+export function applyCommand(metadata: Metadata, { baseVersion, id, changes }: MetadataCommand): Metadata {
+  if (baseVersion !== metadata.version) return metadata;
+  const draft = new Draft(metadata);
+  for (const change of changes) draft.apply(change);
+  const { nodes, keyspaces, placements, nextStorageId } = draft;
+  const keepsSchema = changes.every(({ kind }) => changesOutsideSchema.includes(kind));
+  const schemaVersion = keepsSchema ? metadata.schemaVersion : id;
+  return { version: baseVersion + 1, schemaVersion, nodes, keyspaces, placements, nextStorageId };
+}
+
+/** The next version in the making. A map is copied the first time it changes, so the old version never does. */
+class Draft {
+  nodes: Metadata["nodes"];
+  keyspaces: Metadata["keyspaces"];
+  placements: Metadata["placements"];
+  nextStorageId: number;
+  readonly #copies = new Set<unknown>();
+
+  constructor(base: Metadata) {
+    this.nodes = base.nodes;
+    this.keyspaces = base.keyspaces;
+    this.placements = base.placements;
+    this.nextStorageId = base.nextStorageId;
+  }
+
+  apply(change: MetadataChange): void {
+    switch (change.kind) {
+      case "put-node":
+        this.nodes = this.#set(this.nodes, change.node.host, change.node);
+        break;
+      case "put-keyspace": {
+        const existing = this.keyspaces.get(change.keyspace.name);
+        this.#putKeyspace({ tables: new Map(), types: new Map(), ...existing, definition: change.keyspace });
+        break;
+      }
+      case "drop-keyspace":
+        for (const table of this.#keyspace(change.name).tables.values()) this.#unplace(table);
+        this.keyspaces = this.#set(this.keyspaces, change.name, undefined);
+        break;
+      case "put-type":
+      case "drop-type": {
+        const type = change.kind === "put-type" ? change.type : undefined;
+        const named = change.kind === "put-type" ? change.type : change;
+        const keyspace = this.#keyspace(named.keyspace);
+        this.#putKeyspace({ ...keyspace, types: this.#set(keyspace.types, named.name, type) });
+        break;
+      }
+      case "create-table":
+        assert(!this.#keyspace(change.table.keyspace).tables.has(change.table.name), "a table is created once");
+        this.#place(new Table(change.table, this.nextStorageId++), new TabletMap(change.tablets));
+        break;
+      case "alter-table": {
+        const { table, tablets } = this.#placement(change.table);
+        this.#place(new Table(change.table, table.storageId), tablets);
+        break;
+      }
+      case "truncate-table": {
+        const { table, tablets } = this.#placement(change);
+        this.#unplace(table);
+        this.#place(new Table(table.definition, this.nextStorageId++), tablets);
+        break;
+      }
+      case "place-table":
+        this.#place(this.#placement(change).table, new TabletMap(change.tablets));
+        break;
+      case "drop-table":
+        this.#unplace(this.#placement(change).table);
+        this.#putTable(change, undefined);
+        break;
+      default:
+        throw new Error(`Unknown change of metadata: ${JSON.stringify(change satisfies never)}`);
+    }
+  }
+
+  #keyspace(name: string): Keyspace {
+    const keyspace = this.keyspaces.get(name);
+    assert(keyspace, "a change names a keyspace that exists");
+    return keyspace;
+  }
+
+  #placement({ keyspace, name }: TableName): Placement {
+    const table = this.#keyspace(keyspace).tables.get(name);
+    const placement = table && this.placements.get(table.storageId);
+    assert(placement, "a change names a table that exists");
+    return placement;
+  }
+
+  #place(table: Table, tablets: TabletMap): void {
+    this.placements = this.#set(this.placements, table.storageId, { table, tablets });
+    this.#putTable(table, table);
+  }
+
+  #unplace(table: Table): void {
+    this.placements = this.#set(this.placements, table.storageId, undefined);
+  }
+
+  #putTable(named: TableName, table: Table | undefined): void {
+    const keyspace = this.#keyspace(named.keyspace);
+    if (keyspace.tables.get(named.name) === table) return;
+    this.#putKeyspace({ ...keyspace, tables: this.#set(keyspace.tables, named.name, table) });
+  }
+
+  #putKeyspace(keyspace: Keyspace): void {
+    this.keyspaces = this.#set(this.keyspaces, keyspace.definition.name, keyspace);
+  }
+
+  /** Undefined removes the key. */
+  #set<Key, Value>(map: ReadonlyMap<Key, Value>, key: Key, value: Value | undefined): Map<Key, Value> {
+    const copy = this.#copies.has(map) ? (map as Map<Key, Value>) : new Map(map);
+    this.#copies.add(copy);
+    if (value === undefined) copy.delete(key);
+    else copy.set(key, value);
+    return copy;
+  }
+}
+
+type TableName = Pick<TableDefinition, "keyspace" | "name">;
