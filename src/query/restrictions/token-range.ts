@@ -15,18 +15,29 @@ const wholeRing: readonly TokenRange[] = [{ firstToken: minToken, lastToken: max
 
 /** The one range that meets all of the restrictions, or none. */
 export function bindTokenRanges(restrictions: readonly TokenRestriction[], values: BoundValues): readonly TokenRange[] {
-  if (restrictions.length === 0) return wholeRing;
-  let firstToken = minToken;
-  let lastToken = maxToken;
+  let ranges = wholeRing;
   for (const restriction of restrictions) {
-    const bytes = evaluate(restriction.operand, values);
-    if (bytes === null || bytes.length === 0) return [];
-    const token = decodeBigint(bytes);
-    // The least token is also where the ring ends, and tools that split the ring close their last range with it.
-    if (isUpperBound(restriction) && token === minToken) continue;
-    const gap = isInclusive(restriction) ? 0n : 1n;
-    if (!isUpperBound(restriction) && token + gap > firstToken) firstToken = token + gap;
-    if (!isLowerBound(restriction) && token - gap < lastToken) lastToken = token - gap;
+    const token = evaluate(restriction.operand, values);
+    ranges = token?.length ? clipRanges(ranges, rangeOf(restriction, decodeBigint(token))) : [];
   }
-  return firstToken <= lastToken ? [{ firstToken, lastToken }] : [];
+  return ranges;
+}
+
+function rangeOf(restriction: TokenRestriction, token: bigint): TokenRange {
+  const gap = isInclusive(restriction) ? 0n : 1n;
+  if (isLowerBound(restriction)) return { firstToken: token + gap, lastToken: maxToken };
+  if (!isUpperBound(restriction)) return { firstToken: token, lastToken: token };
+  // The least token is also where the ring ends, and tools that split the ring close their last range with it.
+  return { firstToken: minToken, lastToken: token === minToken ? maxToken : token - gap };
+}
+
+/** The parts of the ranges that lie inside the window. */
+export function clipRanges(ranges: readonly TokenRange[], window: TokenRange): TokenRange[] {
+  const clipped: TokenRange[] = [];
+  for (let { firstToken, lastToken } of ranges) {
+    if (firstToken < window.firstToken) firstToken = window.firstToken;
+    if (lastToken > window.lastToken) lastToken = window.lastToken;
+    if (firstToken <= lastToken) clipped.push({ firstToken, lastToken });
+  }
+  return clipped;
 }
