@@ -52,14 +52,17 @@ function readError(cursor: Cursor, version: number) {
   return { kind: "error", name, message: cursor.string(), details: readErrorDetails(name, cursor, version) } as const;
 }
 
-function readErrorDetails(name: string, { string, int, short, byte, shortBytes, list }: Cursor, version: number) {
+function readErrorDetails(name: string, cursor: Cursor, version: number) {
+  const { string, int, short, byte, shortBytes, list } = cursor;
   if (name === "Unprepared") return { id: shortBytes() };
   if (name === "AlreadyExists") return { keyspace: string(), table: string() };
   if (name === "FunctionFailure") return { keyspace: string(), name: string(), argumentTypes: list(string) };
   if (name === "Unavailable") return { consistency: consistencyLevels[short()], required: int(), alive: int() };
   if (!/^(Read|Write)/.test(name)) return {};
   const counts = { consistency: consistencyLevels[short()], received: int(), required: int() };
-  const failures = name.endsWith("Failure") ? { failures: int() } : {};
+  // Version 5 follows the count with the address and the reason of each replica that failed.
+  const failureCount = () => (version < 5 ? int() : list(() => [cursor.take(byte()), short()], int()).length);
+  const failures = name.endsWith("Failure") ? { failures: failureCount() } : {};
   if (name.startsWith("Read")) return { ...counts, ...failures, dataPresent: byte() !== 0 };
   const write = string();
   const contended = version >= 5 && name === "WriteTimeout" && write === "CAS";
