@@ -1,6 +1,7 @@
 /** Restrictions as tests of values. A null on either side passes no test. */
 
 import { invalid } from "../../model/errors.ts";
+import { findSorted } from "../../model/find-sorted.ts";
 import { type Comparator, comparatorOf } from "../../model/types/compare.ts";
 import { unpackList, unpackMap } from "../../model/types/composites.ts";
 import type { CollectionType, CqlType } from "../../model/types/cql-type.ts";
@@ -49,7 +50,7 @@ export function bindTest(
   const compare = tupleComparatorOf(subjects);
   if (operator === "IN" || operator === "NOT IN") {
     operands.sort(compare);
-    return (subject) => includesSorted(operands, subject, compare) === (operator === "IN");
+    return (subject) => Boolean(findSorted(operands, (each) => compare(each, subject))) === (operator === "IN");
   }
   const [tuple] = operands;
   if (tuple === undefined) return () => false;
@@ -81,19 +82,6 @@ function containment(type: CollectionType, asKey: boolean, wanted: Uint8Array): 
   }
   const compare = comparatorOf(asKey ? type.key : type.value);
   return (map) => unpackMap(map).some(([key, value]) => compare(asKey ? key : value, wanted) === 0);
-}
-
-function includesSorted(sorted: readonly Tuple[], wanted: Tuple, compare: TupleComparator): boolean {
-  let low = 0;
-  let high = sorted.length;
-  while (low < high) {
-    const middle = (low + high) >>> 1;
-    const order = compare(sorted[middle] as Tuple, wanted);
-    if (order === 0) return true;
-    if (order < 0) low = middle + 1;
-    else high = middle;
-  }
-  return false;
 }
 
 /** Orders tuples by value, whatever the direction of their columns. */

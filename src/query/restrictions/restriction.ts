@@ -79,19 +79,19 @@ function prepareComparison(
   return { operator, operand: preparer.prepareInList(right, receiver) };
 }
 
-function nameOf(left: Syntax): string {
+export function nameOf(left: Syntax): string {
   if (left.kind === "tuple") return `(${left.elements.map(nameOf).join(",")})`;
   return left.kind === "column" ? left.name : formatExpression(left);
 }
 
-function columnUnder(side: Syntax, preparer: ExpressionPreparer): Column {
+export function columnUnder(side: Syntax, preparer: ExpressionPreparer): Column {
   if (side.kind === "column") return preparer.column(side.name);
   if (side.kind === "element" || side.kind === "field") return columnUnder(side.operand, preparer);
   throw invalid(`Only a column can be restricted, not ${formatExpression(side)}`);
 }
 
 /** What stands on the right of the operator, or in its list. */
-function receiverOf({ name, type }: Receiver, operator: Operator): Receiver {
+export function receiverOf({ name, type }: Receiver, operator: Operator): Receiver {
   switch (operator) {
     case "CONTAINS":
       if (!isCollection(type)) throw invalid(`Cannot use CONTAINS on non-collection column ${name}`);
