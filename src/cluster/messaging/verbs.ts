@@ -15,6 +15,8 @@ export const verbs = {
   compact: 13,
   shardStatistics: 14,
   awaitMetadataTurn: 15,
+  publishConfiguration: 16,
+  stepShard: 17,
 } as const;
 
 export type Verb = (typeof verbs)[keyof typeof verbs];
