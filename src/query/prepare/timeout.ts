@@ -5,19 +5,19 @@ import { decodeDuration } from "../../model/types/duration.ts";
 import { evaluate, isUnset } from "../expression/evaluate.ts";
 import type { Expression } from "../expression/expression.ts";
 import type { ExpressionPreparer } from "../expression/preparer.ts";
-import type { Request } from "../request.ts";
+import type { BoundValues, Request } from "../request.ts";
 import type { Expression as Syntax } from "../syntax/ast/expression.ts";
 
 const nanosecondsPerMs = 1_000_000n;
 
-export function prepareTimeout(syntax: Syntax | undefined, preparer: ExpressionPreparer): Expression | undefined {
-  return syntax && preparer.prepare(syntax, { name: "[timeout]", type: types.duration });
+export function prepareTimeout(syntax: Syntax, preparer: ExpressionPreparer): Expression {
+  return preparer.prepare(syntax, { name: "[timeout]", type: types.duration });
 }
 
-/** Puts the statement's timeout in place of the node's, unless it has none or its marker is unset. */
-export function applyTimeout(timeout: Expression | undefined, request: Request): void {
-  if (timeout === undefined || isUnset(timeout, request.values)) return;
-  const bytes = evaluate(timeout, request.values);
+/** Puts the statement's timeout in place of the node's, unless its marker is unset. */
+export function applyTimeout(timeout: Expression, values: BoundValues, request: Request): void {
+  if (isUnset(timeout, values)) return;
+  const bytes = evaluate(timeout, values);
   if (bytes === null || bytes.length === 0) throw invalid("Timeout value cannot be null");
   const { months, days, nanoseconds } = decodeDuration(bytes);
   if (months !== 0n || days !== 0n) throw invalid("Timeout values cannot be expressed in days/months");

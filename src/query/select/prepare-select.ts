@@ -17,7 +17,7 @@ export function prepareSelect(syntax: SelectStatement, scope: Scope): Statement 
     conditional: false,
     tables: plan.virtual ? [] : [plan.table],
     execute(request, reply) {
-      applyTimeout(plan.timeout, request);
+      if (plan.timeout) applyTimeout(plan.timeout, request.values, request);
       executeSelect(new BoundSelect(plan, context, request), reply);
     },
   };

@@ -66,7 +66,7 @@ function prepareClauses(syntax: SelectStatement, scope: Scope): Clauses {
     firstRowOnly: syntax.distinct || picksFirstRows,
     perPartitionLimit: new RowLimit("PER PARTITION LIMIT", syntax.perPartitionLimit, preparer),
     limit: new RowLimit("LIMIT", syntax.limit, preparer),
-    timeout: prepareTimeout(syntax.timeout, preparer),
+    timeout: syntax.timeout && prepareTimeout(syntax.timeout, preparer),
     variables: variables.specs(),
   };
 }
