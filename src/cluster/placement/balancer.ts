@@ -7,7 +7,7 @@ import { ShardLoads } from "./shard-loads.ts";
 import { lastTokenOfSlice } from "./token-slices.ts";
 
 const defaultTabletsPerShard = 2;
-const maxInitialTablets = 16_384;
+export const maxInitialTablets = 16_384;
 
 export function balanceTablets(metadata: Metadata, pools: ReplicaPool[], initialTablets: number): TabletDefinition[] {
   if (initialTablets > maxInitialTablets) {

@@ -8,8 +8,9 @@ import type { Page, ReadCommand } from "../../model/data/read.ts";
 import { type Column, type ColumnKind, firstColumnId, Table } from "../../model/schema/table.ts";
 import { defaultTableOptions } from "../../model/schema/table-options.ts";
 import type { CqlType } from "../../model/types/cql-type.ts";
+import { formatUuid, nameUuid } from "../../model/uuid.ts";
 import type { QueryContext } from "../context.ts";
-import { encodePlainValue, nameBasedUuid, type PlainValue } from "./plain-value.ts";
+import { encodePlainValue, type PlainValue } from "./plain-value.ts";
 
 /** By column name. A missing column is null. */
 export type VirtualRow = Readonly<Record<string, PlainValue | undefined>>;
@@ -78,7 +79,7 @@ function tableOf(keyspace: string, spec: VirtualTableSpec): Table {
     ...ofKind("regular", spec.columns),
   ].map((column, index) => ({ ...column, id: firstColumnId + index }));
   const { name, comment } = spec;
-  const id = nameBasedUuid(keyspace + name);
+  const id = formatUuid(nameUuid(keyspace + name));
   const options = { ...defaultTableOptions, comment };
   return new Table(
     { id, keyspace, name, columns, droppedColumns: [], compactStorage: false, options },

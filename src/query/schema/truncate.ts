@@ -1,0 +1,41 @@
+/** TRUNCATE is one change of metadata: the table takes a new storage id, and storage discards the old one's data. */
+import { deliver } from "../../model/completion.ts";
+import { DatabaseError } from "../../model/errors.ts";
+import { ExpressionPreparer } from "../expression/preparer.ts";
+import { Variables } from "../expression/variables.ts";
+import type { Scope } from "../prepare/scope.ts";
+import { applyTimeout, prepareTimeout } from "../prepare/timeout.ts";
+import type { Request } from "../request.ts";
+import { voidResult } from "../result.ts";
+import type { Statement } from "../statement.ts";
+import type { TruncateStatement } from "../syntax/ast/schema-statements.ts";
+import { Planning } from "./planning.ts";
+
+export function prepareTruncate(statement: TruncateStatement, scope: Scope): Statement {
+  const { table } = scope.table(statement.table);
+  const { keyspace, name } = table;
+  const { env, metadata: store } = scope.context;
+  const variables = new Variables();
+  const timeout = prepareTimeout(statement.timeout, new ExpressionPreparer(scope, table, variables));
+
+  /** The timeout bounds the wait for other changes, so a TRUNCATE that times out has removed nothing. */
+  async function truncate(request: Request) {
+    applyTimeout(timeout, request.values, request);
+    const deadlineMs = env.clock.monotonicMs() + (request.timeoutMs ?? Infinity);
+    await store.change((metadata) => {
+      new Planning(metadata, keyspace, env).table(name);
+      if (env.clock.monotonicMs() < deadlineMs) return [{ kind: "truncate-table", keyspace, name }];
+      throw new DatabaseError({ kind: "no-answer" }, `Truncating ${keyspace}.${name} timed out, and removed nothing`);
+    });
+    return voidResult;
+  }
+
+  return {
+    variables: variables.specs(),
+    partitionKeyIndexes: [],
+    resultColumns: [],
+    conditional: false,
+    tables: [table],
+    execute: (request, reply) => deliver(truncate(request), reply),
+  };
+}
