@@ -4,6 +4,7 @@ import type { Coordinator } from "../coordinator/coordinator.ts";
 import type { MetadataStore } from "../model/cluster/metadata.ts";
 import type { Builders, Mutation } from "../model/data/builders.ts";
 import type { Page, ReadCommand } from "../model/data/read.ts";
+import type { TimeUuidSource } from "../model/uuid.ts";
 import type { Env } from "../platform/env.ts";
 import type { NodeInspector } from "./system-tables/node-inspector.ts";
 
@@ -27,6 +28,8 @@ export interface QueryContext {
   readonly coordinator: Coordinator;
   readonly builders: Builders;
   readonly node: NodeInspector;
+  /** One a shard, so that each `now()` is later than the one before: `new TimeUuidSource(env.random)`. */
+  readonly timeUuids: TimeUuidSource;
   /**
    * Runs a read over these mutations alone, which is how computed tables get the order, slicing and paging of stored
    * ones. Each mutation is consumed before the next is asked for. The page owns its bytes.
