@@ -40,11 +40,11 @@ export type Canonicalizer = (value: Uint8Array) => Uint8Array;
 export function canonicalizerOf(type: CqlType): Canonicalizer | undefined {
   if (!containsType(type, ({ kind }) => kind === "set" || kind === "map")) return undefined;
   const canonicalizers = innerTypesOf(type).map(canonicalizerOf);
-  const inner = <Part extends Value>(part: Part, index: number) =>
-    (part && canonicalizers[index % canonicalizers.length]?.(part)) ?? part;
+  const inner = (part: Uint8Array, index: number) => canonicalizers[index % canonicalizers.length]?.(part) ?? part;
+  const innerOrNull = (part: Value, index: number) => part && inner(part, index);
   switch (type.kind) {
     case "list":
-      return (value) => packList(unpackNullableList(value).map(inner));
+      return (value) => packList(unpackNullableList(value).map(innerOrNull));
     case "set":
       return (value) => packSortedSet(type.element, unpackList(value).map(inner));
     case "map":
@@ -56,6 +56,6 @@ export function canonicalizerOf(type: CqlType): Canonicalizer | undefined {
     case "vector":
       return (value) => packVector(type, unpackVector(type, value).map(inner));
     default:
-      return (value) => packTuple(unpackTuple(value, 0).map(inner));
+      return (value) => packTuple(unpackTuple(value, 0).map(innerOrNull));
   }
 }

@@ -28,7 +28,11 @@ export function packMap(entries: readonly MapEntry[]): Uint8Array {
 }
 
 export function unpackMap(bytes: Uint8Array): MapEntry[] {
-  const values = unpackList(bytes);
+  return pairUp(unpackList(bytes));
+}
+
+/** Takes keys and values in turn. */
+export function pairUp(values: readonly Uint8Array[]): MapEntry[] {
   const entries: MapEntry[] = [];
   for (let at = 0; at < values.length; at += 2) entries.push([values[at], values[at + 1]] as MapEntry);
   return entries;

@@ -41,14 +41,16 @@ export function freeze<Type extends CqlType>(type: Type): Type {
 
 /** Frozen and non-frozen types have the same values, and count as the same here. */
 export function sameType(left: CqlType, right: CqlType): boolean {
-  return sameShape(left, right) && innerTypesMatch(left, right, sameType);
+  const lefts = innerTypesOf(left);
+  const rights = innerTypesOf(right);
+  if (!sameShape(left, right) || lefts.length !== rights.length) return false;
+  return lefts.every((inner, index) => sameType(inner, rights[index] as CqlType));
 }
 
 /** Whether every value of `source` is, byte for byte, a value of `target`. */
 export function isAssignable(source: CqlType, target: CqlType): boolean {
   if (target.kind === "blob") return innerTypesOf(source).length === 0;
-  if (alsoAccepted[target.kind]?.includes(source.kind)) return true;
-  return sameShape(source, target) && innerTypesMatch(source, target, isAssignable);
+  return alsoAccepted[target.kind]?.includes(source.kind) || sameType(source, target);
 }
 
 const alsoAccepted: Partial<Record<CqlType["kind"], readonly CqlType["kind"][]>> = {
@@ -64,10 +66,4 @@ function sameShape(left: CqlType, right: CqlType): boolean {
   if (left.kind === "udt" && right.kind === "udt") return left.keyspace === right.keyspace && left.name === right.name;
   if (left.kind === "vector" && right.kind === "vector") return left.dimensions === right.dimensions;
   return left.kind === right.kind;
-}
-
-function innerTypesMatch(left: CqlType, right: CqlType, match: (left: CqlType, right: CqlType) => boolean): boolean {
-  const lefts = innerTypesOf(left);
-  const rights = innerTypesOf(right);
-  return lefts.length === rights.length && lefts.every((inner, index) => match(inner, rights[index] as CqlType));
 }

@@ -107,6 +107,10 @@ export function containsExpression(expression: Expression, test: (part: Expressi
   return test(expression) || childrenOf(expression).some((child) => containsExpression(child, test));
 }
 
+export function containsAggregate(expression: Expression): boolean {
+  return containsExpression(expression, (part) => part.kind === "aggregate");
+}
+
 /** Whether every evaluation with the same bound values and row gives the same value. */
 export function isPure(expression: Expression): boolean {
   return !containsExpression(expression, (part) => part.kind === "call" && !part.function.pure);
