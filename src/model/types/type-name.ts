@@ -1,4 +1,4 @@
-import { quoteIdentifier } from "../../query/syntax/identifier.ts";
+import { quoteIdentifier } from "../identifier.ts";
 import type { CqlType } from "./cql-type.ts";
 
 /** A type as CQL and `system_schema` spell it. A user type is named without its keyspace. */

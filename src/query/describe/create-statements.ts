@@ -1,9 +1,10 @@
 /** Writes the statements that recreate a keyspace, a user type or a table. */
+
+import { quoteIdentifier, quoteString } from "../../model/identifier.ts";
 import type { ColumnDefinition, DroppedColumn, Table } from "../../model/schema/table.ts";
 import type { OptionMap } from "../../model/schema/table-options.ts";
 import type { UserType } from "../../model/types/cql-type.ts";
 import { formatType } from "../../model/types/type-name.ts";
-import { quoteIdentifier, quoteString } from "../syntax/identifier.ts";
 import { type KeyspaceOutline, lastDropsOf } from "../system-tables/keyspace-outline.ts";
 
 const indent = "    ";

@@ -1,6 +1,7 @@
 /** Prepares DESCRIBE. Its rows are in the shapes that `cqlsh` prints, and always of the schema at execution. */
 import { readInt32, spanOf } from "../../model/byte-span.ts";
 import { invalid, protocolError } from "../../model/errors.ts";
+import { quoteIdentifier } from "../../model/identifier.ts";
 import { packTuple } from "../../model/types/composites.ts";
 import { type CqlType, types } from "../../model/types/cql-type.ts";
 import { decodeText, encodeInt, encodeText } from "../../model/types/scalars.ts";
@@ -11,7 +12,6 @@ import type { Request } from "../request.ts";
 import type { ColumnSpec } from "../result.ts";
 import type { Statement } from "../statement.ts";
 import type { DescribeStatement } from "../syntax/ast/statement.ts";
-import { quoteIdentifier } from "../syntax/identifier.ts";
 import { partitionerName } from "../system-tables/cluster-tables.ts";
 import { textList } from "../system-tables/column-types.ts";
 import { encodePlainValue, type PlainValue } from "../system-tables/plain-value.ts";

@@ -1,7 +1,8 @@
 /** Writes an expression back as text, for error messages and the names of result columns. Names are not quoted. */
+
+import { quoteString } from "../../model/identifier.ts";
 import type { Expression } from "./ast/expression.ts";
 import type { QualifiedName, TypeSyntax } from "./ast/names.ts";
-import { quoteString } from "./identifier.ts";
 
 /** A function's name gets its keyspace, since clients know result columns by names such as `system.max(v)`. */
 export function formatExpression(expression: Expression): string {

@@ -1,8 +1,8 @@
 /** The token stream as the grammar reads it: keywords, symbols, names and lists, with one form of error for all. */
 import { type DatabaseError, invalid } from "../../model/errors.ts";
+import { isReservedWord } from "../../model/identifier.ts";
 import type { Marker } from "./ast/expression.ts";
 import type { QualifiedName } from "./ast/names.ts";
-import { isReservedWord } from "./identifier.ts";
 import { Lexer } from "./lexer.ts";
 import { maxMarkers, Nesting } from "./limits.ts";
 

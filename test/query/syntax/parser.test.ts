@@ -1,7 +1,7 @@
 import { describe, expect, test } from "bun:test";
 import * as fc from "fast-check";
 import { DatabaseError } from "../../../src/model/errors.ts";
-import { quoteIdentifier, quoteString } from "../../../src/query/syntax/identifier.ts";
+import { quoteIdentifier, quoteString } from "../../../src/model/identifier.ts";
 import { maxMarkers, maxStatementCharacters, maxStatementTokens } from "../../../src/query/syntax/limits.ts";
 import { parseStatement } from "../../../src/query/syntax/parser.ts";
 import { damagedStatement, sampleStatements } from "./samples.ts";
