@@ -10,7 +10,8 @@ const { inet, int, text, uuid } = types;
 export const partitionerName = "org.apache.cassandra.dht.Murmur3Partitioner";
 
 /** The Cassandra release that clients should take this node for. From 4.0 they use protocol v5 and send DESCRIBE. */
-const releaseVersion = "4.0.0";
+export const releaseVersion = "4.0.0";
+export const cqlVersion = "3.3.1";
 
 const nodeColumns = {
   data_center: text,
@@ -30,7 +31,7 @@ function localRow({ metadata, messaging, node }: QueryContext): VirtualRow {
     bootstrapped: "COMPLETED",
     broadcast_address: node.broadcastAddress,
     cluster_name: node.clusterName,
-    cql_version: "3.3.1",
+    cql_version: cqlVersion,
     data_center: self.datacenter,
     gossip_generation: Math.floor(node.startedAtMs / 1000),
     host_id: self.host,
