@@ -2,7 +2,8 @@
 import { messageOf, startupError } from "../model/errors.ts";
 import type { Assignment } from "../node/configuration/resolve.ts";
 
-const maxFileBytes = 2 ** 20;
+const maxFileBytes = 2 ** 17;
+const maxLinesSearched = 1000;
 
 export async function readOptionsFile(path: string): Promise<Assignment[]> {
   try {
@@ -35,7 +36,27 @@ function encodingOf([first, second]: Uint8Array): Bun.Encoding {
 
 /** A key without a value leaves its option at the default. */
 function parse(text: string): [string, unknown][] {
-  const document = Bun.YAML.parse(text) ?? {};
+  const document = parseYaml(text) ?? {};
   if (typeof document !== "object" || Array.isArray(document)) throw new Error("it must hold `name: value` lines");
   return Object.entries(document).filter(([, value]) => value !== null);
+}
+
+/** The parser does not say where it stopped, but that is where the longest run of lines that it accepts ends. */
+function parseYaml(text: string): unknown {
+  try {
+    return Bun.YAML.parse(text);
+  } catch (error) {
+    const lines = text.split("\n", maxLinesSearched);
+    const line = lines.findLastIndex((_, count) => isYaml(lines.slice(0, count).join("\n"))) + 1;
+    throw new Error(`${messageOf(error)}, at or after line ${line}`);
+  }
+}
+
+function isYaml(text: string): boolean {
+  try {
+    Bun.YAML.parse(text);
+    return true;
+  } catch {
+    return false;
+  }
 }

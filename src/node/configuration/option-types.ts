@@ -19,7 +19,12 @@ function fromText<Value>(pattern: RegExp, convert: (text: string) => Value) {
   return z.pipe(z.pipe(z.pipe(scalar, trimmed), z.string().check(z.regex(pattern))), z.transform(convert));
 }
 
-export const text: OptionType<string> = { name: "string", expected: "some text", schema: fromText(/^.+$/, String) };
+/** Takes no number, since YAML has already turned `1.10` into 1.1. */
+export const text: OptionType<string> = {
+  name: "string",
+  expected: "a line of text (quoted in YAML if it looks like a number)",
+  schema: z.string().check(z.regex(/^.+$/)),
+};
 
 export const address: OptionType<string> = {
   name: "address",

@@ -1,0 +1,19 @@
+import type { HostId } from "../model/cluster/tablet-map.ts";
+import type { Configuration } from "./configuration/configuration.ts";
+
+/** What shard 0 settles before the other shards start, as plain data. */
+export interface NodePlan {
+  readonly configuration: Configuration;
+  readonly host: HostId;
+  readonly addresses: Addresses;
+  readonly startedAtMs: number;
+}
+
+/** The address options with host names resolved. */
+export interface Addresses {
+  readonly listen: string;
+  readonly broadcast: string;
+  readonly rpc: string;
+  readonly broadcastRpc: string;
+  readonly api: string;
+}

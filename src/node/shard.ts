@@ -1,0 +1,115 @@
+/** Wires the parts of one shard together, and takes the steps that shard 0 asks of it. Every shard runs this code. */
+import { ShardMetadata } from "../cluster/group0/shard-metadata.ts";
+import { ShardMessaging } from "../cluster/messaging/shard-messaging.ts";
+import { ShardCoordinator } from "../coordinator/shard-coordinator.ts";
+import { type NativePorts, NativeServer } from "../frontends/native/server.ts";
+import { assert } from "../model/errors.ts";
+import type { Env } from "../platform/env.ts";
+import type { ShardLinks } from "../platform/shard-link.ts";
+import type { QueryContext } from "../query/context.ts";
+import { CqlProcessor } from "../query/cql-processor.ts";
+import { Engine } from "../storage/engine/engine.ts";
+import { readTransient } from "../storage/engine/transient-read.ts";
+import { Storage } from "../storage/storage.ts";
+import { LiveConfiguration } from "./configuration/configuration.ts";
+import { createInspector } from "./inspector.ts";
+import type { NodePlan } from "./node-plan.ts";
+import * as procedures from "./procedures.ts";
+import { storageSettingsOf } from "./storage-settings.ts";
+
+/** What every shard of a node is given. It survives `postMessage`. */
+export interface ShardAssignment {
+  readonly plan: NodePlan;
+  readonly engineModule: WebAssembly.Module;
+}
+
+/** The parts that exist once storage has recovered. */
+export interface ShardParts {
+  readonly context: QueryContext;
+  readonly storage: Storage;
+  readonly processor: CqlProcessor;
+  readonly server: NativeServer;
+}
+
+export class Shard {
+  readonly messaging: ShardMessaging;
+  /** Resolves once all that was ever committed has been applied. */
+  readonly metadata: Promise<ShardMetadata>;
+  readonly #env: Env;
+  readonly #assignment: ShardAssignment;
+  readonly #configuration: LiveConfiguration;
+  #parts: ShardParts | undefined;
+  #ports: NativePorts;
+
+  constructor(env: Env, shard: number, links: ShardLinks, assignment: ShardAssignment) {
+    const { configuration, host } = assignment.plan;
+    this.#env = env;
+    this.#assignment = assignment;
+    this.#configuration = new LiveConfiguration(configuration);
+    this.#ports = { port: configuration.settings.native_transport_port, shardAwarePort: undefined };
+    this.messaging = new ShardMessaging(env.clock, { host, shard }, links);
+    this.metadata = ShardMetadata.open(env, this.messaging, configuration.settings.workdir);
+    procedures.publishConfiguration.serve(this.messaging, (change) => this.#configuration.apply(change));
+    procedures.stepShard.serve(this.messaging, (step) => this.#take(step));
+  }
+
+  get parts(): ShardParts {
+    assert(this.#parts, "a shard's parts are used after its storage has recovered");
+    return this.#parts;
+  }
+
+  get ports(): NativePorts {
+    return this.#ports;
+  }
+
+  async #take(step: procedures.Step): Promise<void> {
+    switch (step.name) {
+      case "recover-storage":
+        return this.#recover();
+      case "start-storage":
+        return this.parts.storage.start();
+      case "listen":
+        return this.#listen(step.ports);
+      // A start that fails may lead to these two from any step.
+      case "drain":
+        return this.#parts?.server.stop();
+      case "close":
+        return this.#parts?.storage.stop();
+    }
+  }
+
+  async #recover(): Promise<void> {
+    const { messaging } = this;
+    const env = this.#env;
+    const { settings } = this.#configuration;
+    const storageSettings = storageSettingsOf(settings);
+    const engine = new Engine(this.#assignment.engineModule, storageSettings.memoryBytes);
+    const { builders } = engine;
+    const metadata = await this.metadata;
+    const storage = await Storage.open({ env, settings: storageSettings, engine, metadata, self: messaging.self });
+    const context: QueryContext = {
+      env,
+      settings,
+      metadata,
+      messaging,
+      builders,
+      coordinator: new ShardCoordinator({ env, metadata, messaging, storage, builders, settings }),
+      node: createInspector(this.#assignment.plan, this.#configuration, messaging, () => this.#ports),
+      readTransient: (mutations, command) => readTransient(engine, mutations, command),
+    };
+    const processor = new CqlProcessor(context);
+    const server = new NativeServer({ env, processor, metadata, messaging });
+    this.#parts = { context, storage, processor, server };
+
+    procedures.flush.serve(messaging, (storageIds) => storage.flush(storageIds));
+    procedures.compact.serve(messaging, (storageIds) => storage.compact(storageIds));
+    procedures.shardStatistics.serve(messaging, () => storage.statistics());
+    procedures.listClients.serve(messaging, () => server.clients());
+  }
+
+  async #listen(ports: NativePorts): Promise<void> {
+    // A connection may be handed over from another shard before this one listens.
+    this.#ports = ports;
+    this.#ports = await this.parts.server.start({ address: this.#assignment.plan.addresses.rpc, ...ports });
+  }
+}

@@ -1,0 +1,23 @@
+import { join } from "node:path";
+import type { StorageSettings } from "../storage/settings.ts";
+import type { Settings } from "./configuration/options.ts";
+import { engineBytesFor } from "./memory-budget.ts";
+
+const mebibyte = 2 ** 20;
+
+/** One shard's share of what the options give the whole node. */
+export function storageSettingsOf(settings: Settings): StorageSettings {
+  const segmentBytes = settings.commitlog_segment_size_in_mb * mebibyte;
+  const logBytes = Math.floor((settings.commitlog_total_space_in_mb * mebibyte) / settings.smp);
+  return {
+    dataDirectory: join(settings.workdir, "data"),
+    commitLogDirectory: join(settings.workdir, "commitlog"),
+    memoryBytes: engineBytesFor(settings.memory, settings.smp),
+    commitLogSync: settings.commitlog_sync,
+    commitLogSyncPeriodMs: settings.commitlog_sync_period_in_ms,
+    commitLogSegmentBytes: segmentBytes,
+    // One segment takes writes while the other's tablets are flushed.
+    commitLogTotalBytes: Math.max(logBytes, 2 * segmentBytes),
+    blockBytes: 4096,
+  };
+}
