@@ -4,6 +4,7 @@ import { ShardMessaging } from "../cluster/messaging/shard-messaging.ts";
 import { ShardCoordinator } from "../coordinator/shard-coordinator.ts";
 import { type NativePorts, NativeServer } from "../frontends/native/server.ts";
 import { assert } from "../model/errors.ts";
+import { TimeUuidSource } from "../model/uuid.ts";
 import type { Env } from "../platform/env.ts";
 import type { ShardLinks } from "../platform/shard-link.ts";
 import type { QueryContext } from "../query/context.ts";
@@ -95,6 +96,7 @@ export class Shard {
       builders,
       coordinator: new ShardCoordinator({ env, metadata, messaging, storage, builders, settings }),
       node: createInspector(this.#assignment.plan, this.#configuration, messaging, () => this.#ports),
+      timeUuids: new TimeUuidSource(env.random),
       readTransient: (mutations, command) => readTransient(engine, mutations, command),
     };
     const processor = new CqlProcessor(context);

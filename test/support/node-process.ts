@@ -57,7 +57,7 @@ export class NodeProcess {
     this.#child = Bun.spawn([messinaCommand, ...flags], { stdio: ["ignore", "ignore", "pipe"] });
     const ready = Promise.withResolvers<void>();
     this.exited = this.#followLog(ready.resolve);
-    this.exited.then((code) => ready.reject(new Error(`The node exited with code ${code}:\n${this.log}`)));
+    void this.exited.then((code) => ready.reject(new Error(`The node exited with code ${code}:\n${this.log}`)));
     await ready.promise;
     const [, address, port, shardAwarePort] = /CQL clients on (\S+):(\d+)(?:, shard-aware on port (\d+))?/.exec(
       this.log,

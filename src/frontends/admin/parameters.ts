@@ -18,7 +18,7 @@ export const commaSeparated = z.pipe(
 );
 
 export function parametersOf<Shape extends z.core.$ZodShape>({ req }: Context, shape: Shape) {
-  for (const [name, values] of Object.entries(req.queries())) {
+  for (const [name, values = []] of Object.entries(req.queries())) {
     if (!Object.hasOwn(shape, name)) throw invalid(`Unknown parameter '${name}'`);
     if (values.length > 1) throw invalid(`Parameter '${name}' is given more than once`);
   }
