@@ -36,7 +36,7 @@ export function prepareBatch(syntax: BatchStatement, scope: Scope): Statement {
     execute(request, reply) {
       const { values } = request;
       const writes = batch.bind(() => values, using?.timestamp(values), request);
-      using?.applyTimeout(request);
+      using?.applyTimeout(values, request);
       deliver(batch.apply(writes, request), reply);
     },
   };
@@ -81,8 +81,7 @@ class BatchPlan {
   bind(valuesOf: (index: number) => BoundValues, timestamp: Timestamp | undefined, request: Request): BoundWrite[] {
     let rowCount = 0;
     return this.#plans.map((plan, index) => {
-      request.values = valuesOf(index);
-      const write = bindWrite(plan, request);
+      const write = bindWrite(plan, valuesOf(index), request);
       rowCount += write.partitions.length * (write.rows.length + write.ranges.length);
       if (rowCount > maxBatchRows) throw invalid(`Batch too large: it may change at most ${maxBatchRows} rows`);
       return timestamp === undefined ? write : { ...write, timestamp };

@@ -26,8 +26,7 @@ export interface BoundWrite {
 const nothing: readonly never[] = [];
 
 /** For one row of markers and constants, the result is all that this allocates. */
-export function bindWrite(plan: WritePlan, request: Request): BoundWrite {
-  const bound = request.values;
+export function bindWrite(plan: WritePlan, bound: BoundValues, request: Request): BoundWrite {
   const { table, clustering, using } = plan;
   const values = plan.readDocument === undefined ? bound : plan.readDocument(bound);
   const partitions = plan.partitions.keys(values);
@@ -40,7 +39,7 @@ export function bindWrite(plan: WritePlan, request: Request): BoundWrite {
     if (hasEmptyKey(rows, values))
       throw invalid(`Invalid empty or null value for column ${table.clusteringKey[0]?.name}`);
   }
-  using.applyTimeout(request);
+  using.applyTimeout(bound, request);
   return {
     plan,
     values,

@@ -27,7 +27,7 @@ export class UsingClause {
     this.#context = context;
     this.#timestamp = timestamp && preparer.prepare(timestamp, { name: "[timestamp]", type: types.bigint });
     this.#ttl = ttl && preparer.prepare(ttl, { name: "[ttl]", type: types.int });
-    this.#timeout = prepareTimeout(timeout, preparer);
+    this.#timeout = timeout && prepareTimeout(timeout, preparer);
   }
 
   get hasTimestamp(): boolean {
@@ -60,8 +60,8 @@ export class UsingClause {
     return ttl;
   }
 
-  applyTimeout(request: Request): void {
-    applyTimeout(this.#timeout, request);
+  applyTimeout(values: BoundValues, request: Request): void {
+    if (this.#timeout !== undefined) applyTimeout(this.#timeout, values, request);
   }
 }
 

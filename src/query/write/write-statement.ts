@@ -46,7 +46,7 @@ export class WriteStatement implements Statement {
 
   execute(request: Request, reply: Completion<Result>): void {
     const context = this.#context;
-    const write = bindWrite(this.plan, request);
+    const write = bindWrite(this.plan, request.values, request);
     if (this.#isBlind && write.partitions.length === 1) {
       const writer = new MutationWriter(context, timestampOf(context, request), nowSecondsOf(context, request));
       const mutation = writer.build(write, write.partitions[0] as Key, undefined);
