@@ -153,8 +153,8 @@ export class Dispatcher {
     const { resultColumns, partitionKeyIndexes } = prepared.statement;
     if (request.version >= 5) request.readResultMetadataId(body);
     request.readParameters(body);
-    // A client cannot know columns that preparing did not describe.
-    request.skipsMetadata &&= resultColumns.length > 0;
+    // A client cannot know columns that preparing did not describe, and before version 5 cannot tell that they changed.
+    request.skipsMetadata &&= resultColumns.length > 0 && (request.version >= 5 || !prepared.resultColumnsChanged);
     request.routed = this.#client.routesByTablet && partitionKeyIndexes.length > 0;
     processor.execute(prepared, request, request);
   }
