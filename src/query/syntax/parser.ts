@@ -17,7 +17,7 @@ export function parseStatement(text: string): ParsedStatement {
   const statement = parseByFirstWord(tokens);
   while (tokens.at(";")) tokens.advance();
   if (tokens.kind !== "end") throw tokens.unexpected("the end of the statement");
-  return { statement, markerCount: tokens.markerNames.length, markerNames: tokens.markerNames };
+  return { statement, markerNames: tokens.markerNames };
 }
 
 function parseByFirstWord(tokens: Tokens): StatementSyntax {

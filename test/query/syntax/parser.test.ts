@@ -129,13 +129,13 @@ describe("statements", () => {
   });
 
   test("markers are numbered in text order through a batch", () => {
-    const { statement, markerCount } = parseStatement(
+    const { statement, markerNames } = parseStatement(
       "BEGIN BATCH USING TIMESTAMP ? UPDATE t USING TTL :a SET v = :a WHERE k = ? IF exists = ? APPLY BATCH",
     );
     const [{ using, assignments, where, condition }] = statement.statements;
     const markers = [statement.using.timestamp, using.ttl, assignments[0].value, where[0].right];
     expect([...markers, condition.relations[0].right].map((marker) => marker.index)).toEqual([0, 1, 2, 3, 4]);
-    expect(markerCount).toBe(5);
+    expect(markerNames).toHaveLength(5);
   });
 
   test("CREATE TABLE", () => {

@@ -29,7 +29,6 @@ export type StatementSyntax =
 
 export interface ParsedStatement {
   readonly statement: StatementSyntax;
-  readonly markerCount: number;
   /** By index; undefined for a `?`. */
   readonly markerNames: readonly (string | undefined)[];
 }
