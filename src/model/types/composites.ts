@@ -4,7 +4,7 @@
  */
 import { readInt32, writeInt32 } from "../byte-span.ts";
 import { type CqlType, type TupleType, type UserType, type VectorType, vectorElementBytes } from "./cql-type.ts";
-import type { Value } from "./scalars.ts";
+import { checkComputedSize, concatValues, type Value } from "./scalars.ts";
 import { encodeUnsignedVint, readVintLength, vintBytes } from "./vint.ts";
 
 export type MapEntry = readonly [key: Uint8Array, value: Uint8Array];
@@ -60,8 +60,8 @@ export function fieldTypesOf(type: TupleType | UserType): readonly CqlType[] {
 }
 
 export function packVector(type: VectorType, elements: readonly Uint8Array[]): Uint8Array {
-  if (vectorElementBytes(type.element) !== undefined) return Buffer.concat(elements);
-  return Buffer.concat(elements.flatMap((element) => [encodeUnsignedVint(BigInt(element.length)), element]));
+  if (vectorElementBytes(type.element) !== undefined) return concatValues(elements);
+  return concatValues(elements.flatMap((element) => [encodeUnsignedVint(BigInt(element.length)), element]));
 }
 
 export function unpackVector(type: VectorType, bytes: Uint8Array): Uint8Array[] {
@@ -77,7 +77,9 @@ export function unpackVector(type: VectorType, bytes: Uint8Array): Uint8Array[] 
 
 function packValues(values: readonly Value[], count: number | undefined): Uint8Array {
   let at = count === undefined ? 0 : 4;
-  const bytes = new Uint8Array(values.reduce((total, value) => total + 4 + (value?.length ?? 0), at));
+  const bytes = new Uint8Array(
+    checkComputedSize(values.reduce((total, value) => total + 4 + (value?.length ?? 0), at)),
+  );
   if (count !== undefined) writeInt32(bytes, 0, count);
   for (const value of values) {
     writeInt32(bytes, at, value?.length ?? -1);

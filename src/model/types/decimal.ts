@@ -128,7 +128,7 @@ function wholeDigits({ unscaled, scale }: Decimal): number {
 }
 
 function shifted(unscaled: bigint, places: number): bigint {
-  if (unscaled === 0n) return 0n;
+  if (unscaled === 0n || places === 0) return unscaled;
   if (places > maxNumberDigits) throw numberTooLong();
   return unscaled * 10n ** BigInt(places);
 }

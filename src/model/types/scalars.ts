@@ -15,6 +15,18 @@ export const maxNumberDigits = Math.floor((maxVarintBytes * 8 - 1) * Math.log10(
 
 export const numberTooLong = () => invalid(`A number may have at most ${maxNumberDigits} digits`);
 
+/** Without a bound, a short statement could repeat or escape a value until it fills the memory. */
+const maxComputedValueBytes = 64 * 1024 * 1024;
+
+export function checkComputedSize(bytes: number): number {
+  if (bytes > maxComputedValueBytes) throw invalid(`A computed value may take at most ${maxComputedValueBytes} bytes`);
+  return bytes;
+}
+
+export function concatValues(values: readonly Uint8Array[]): Uint8Array {
+  return Buffer.concat(values, checkComputedSize(values.reduce((total, value) => total + value.length, 0)));
+}
+
 export const integerWidths = { tinyint: 1, smallint: 2, int: 4, bigint: 8, counter: 8 } as const;
 
 export function fitsInteger(value: bigint, width: number): boolean {

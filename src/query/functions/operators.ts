@@ -9,7 +9,7 @@ import {
   encodeDecimal,
 } from "../../model/types/decimal.ts";
 import { decodeDuration, negateDuration } from "../../model/types/duration.ts";
-import { decodeFloating, decodeInteger } from "../../model/types/scalars.ts";
+import { concatValues, decodeFloating, decodeInteger } from "../../model/types/scalars.ts";
 import type { ArithmeticOperator } from "../syntax/ast/expression.ts";
 import { asDecimal, asNumber, fromInteger, fromNumber, isFloating, numericTypes, widthOf } from "./numbers.ts";
 import { failing, type Overload, overload } from "./overload.ts";
@@ -40,7 +40,7 @@ export function operatorOverloads(operator: ArithmeticOperator): Overload[] {
   for (const left of [types.text, types.ascii]) {
     for (const right of [types.text, types.ascii]) {
       overloads.push(
-        define(left, right, left === right ? left : types.text, (head, tail) => Buffer.concat([head, tail])),
+        define(left, right, left === right ? left : types.text, (head, tail) => concatValues([head, tail])),
       );
     }
   }
