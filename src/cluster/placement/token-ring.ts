@@ -37,7 +37,7 @@ export function ringTablets(metadata: Metadata, pools: ReplicaPool[]): TabletDef
     while (first <= end) {
       const replicas = nodes.map(({ host, shardCount }) => ({ host, shard: sliceOf(first, shardCount) }));
       const shardEnds = nodes.map(({ shardCount }) => lastTokenOfSlice(sliceOf(first, shardCount), shardCount));
-      const last = shardEnds.reduce((least, token) => (token < least ? token : least), end);
+      const last = [end, ...shardEnds].sort(compareTokens)[0] as bigint;
       tablets.push({ id: tablets.length, lastToken: String(last), replicas });
       first = last + 1n;
     }

@@ -1,0 +1,73 @@
+/** Raft servers with their storage and the messages between them, moved by hand. The state is the list of commands. */
+import { RaftServer } from "../../src/raft/server.ts";
+
+export class Group {
+  members = new Map();
+  inFlight = [];
+  #fraction;
+  #observe;
+
+  /** `observe(id, effects)` sees every effect just before it is carried out. */
+  constructor(voters, fraction, observe) {
+    this.#fraction = fraction;
+    this.#observe = observe;
+    const snapshot = { term: 0, index: 0, voters, state: [] };
+    for (const id of voters) {
+      this.members.set(id, { stored: { ballot: { term: 0, votedFor: null }, snapshot, entries: [] } });
+      this.restart(id);
+    }
+  }
+
+  server(id) {
+    return this.members.get(id).server;
+  }
+
+  /** Loses all that is not stored. */
+  restart(id) {
+    const member = this.members.get(id);
+    member.server = new RaftServer(id, member.stored, this.#fraction);
+    member.state = [...member.stored.snapshot.state];
+    member.taken = undefined;
+  }
+
+  /** Takes the next effects without carrying them out, as while a disk is busy. */
+  begin(id) {
+    const member = this.members.get(id);
+    member.taken ??= member.server.takeEffects();
+    return member.taken;
+  }
+
+  settle(id) {
+    const member = this.members.get(id);
+    for (let effects = this.begin(id); effects; effects = this.begin(id)) {
+      this.#observe(id, effects);
+      member.stored = store(member.stored, effects);
+      member.server.stored(effects);
+      this.inFlight.push(...effects.messages);
+      if (effects.snapshot) member.state = [...effects.snapshot.state];
+      member.state.push(...effects.committed.flatMap(({ command }) => command ?? []));
+      member.taken = undefined;
+    }
+  }
+
+  compact(id) {
+    this.settle(id);
+    const member = this.members.get(id);
+    member.stored = member.server.compact([...member.state]);
+  }
+
+  /** Delivers messages in order until none is left. Those that `arrives` refuses are lost. */
+  deliverAll(arrives = () => true) {
+    for (const id of this.members.keys()) this.settle(id);
+    for (let message = this.inFlight.shift(); message; message = this.inFlight.shift()) {
+      if (!arrives(message)) continue;
+      this.server(message.to).receive(message);
+      this.settle(message.to);
+    }
+  }
+}
+
+function store(stored, { ballot, snapshot, entries }) {
+  const kept = snapshot ? [] : stored.entries.filter(({ index }) => index < (entries[0]?.index ?? Infinity));
+  return { ballot: ballot ?? stored.ballot, snapshot: snapshot ?? stored.snapshot, entries: [...kept, ...entries] };
+}
