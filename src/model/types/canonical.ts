@@ -19,6 +19,7 @@ import type { CqlType } from "./cql-type.ts";
 import type { Value } from "./scalars.ts";
 import { containsType, innerTypesOf } from "./type-relations.ts";
 
+/** Of equal elements, such as the decimals 1.0 and 1.00, the first stays. */
 export function packSortedSet(elementType: CqlType, elements: readonly Uint8Array[]): Uint8Array {
   return packList(sortedDistinct(elements, comparatorOf(elementType)));
 }
@@ -26,12 +27,12 @@ export function packSortedSet(elementType: CqlType, elements: readonly Uint8Arra
 /** Of entries with equal keys, the last stays. */
 export function packSortedMap(keyType: CqlType, entries: readonly MapEntry[]): Uint8Array {
   const compare = comparatorOf(keyType);
-  return packMap(sortedDistinct(entries, (left, right) => compare(left[0], right[0])));
+  return packMap(sortedDistinct(entries.toReversed(), (left, right) => compare(left[0], right[0])));
 }
 
 function sortedDistinct<Item>(items: readonly Item[], compare: (left: Item, right: Item) => number): Item[] {
   const sorted = items.toSorted(compare);
-  return sorted.filter((item, index) => index === sorted.length - 1 || compare(item, sorted[index + 1] as Item) !== 0);
+  return sorted.filter((item, index) => index === 0 || compare(item, sorted[index - 1] as Item) !== 0);
 }
 
 export type Canonicalizer = (value: Uint8Array) => Uint8Array;

@@ -28,6 +28,7 @@ function conversionOf(source: CqlType, target: CqlType): ((value: Uint8Array) =>
     case "counter":
       return undefined;
     default:
+      if (source.kind === "timestamp" && target.kind === "bigint") return (value) => value;
       return isNumeric(source) && isNumeric(target) ? (value) => convertNumber(source, target, value) : undefined;
   }
 }

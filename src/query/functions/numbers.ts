@@ -19,7 +19,7 @@ import {
   encodeVarint,
   integerWidths,
 } from "../../model/types/scalars.ts";
-import { shortestDouble } from "../../model/types/text/floating.ts";
+import { formatFloatingWithPoint } from "../../model/types/text/floating.ts";
 
 export const numericTypes: readonly CqlType[] = [
   types.int,
@@ -56,8 +56,8 @@ export function asNumber(type: CqlType, value: Uint8Array): number {
 export function asDecimal(type: CqlType, value: Uint8Array): Decimal {
   if (type.kind === "decimal") return decodeDecimal(value);
   if (!isFloating(type)) return wholeDecimal(decodeInteger(value));
-  const number = shortestDouble(value);
-  if (Number.isFinite(number)) return parseDecimal(String(number)) as Decimal;
+  const number = decodeFloating(value);
+  if (Number.isFinite(number)) return parseDecimal(formatFloatingWithPoint(value)) as Decimal;
   throw invalid(`${Number.isNaN(number) ? "A NaN" : "An infinite number"} cannot be converted into a decimal`);
 }
 

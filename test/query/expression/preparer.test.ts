@@ -15,6 +15,7 @@ test.each([
   ["(1)", "double", "double 1.0"],
   ["(1)", "tuple<int, int>", "frozen<tuple<int, int>> [1, null]"],
   ["{3, -1, 3}", "set<int>", "set<int> [-1, 3]"],
+  ["{1.0, 1.00}", "set<decimal>", "set<decimal> [1.0]"],
   ["{}", "map<int, int>", "map<int, int> {}"],
   ["{2: 'a', 1: 'b', 2: 'c'}", "map<int, text>", 'map<int, text> {"1": "b", "2": "c"}'],
   ["{y: 'a'}", "point", 'point {"x": null, "y": "a"}'],

@@ -53,6 +53,8 @@ test("casts convert numbers, times and text", () => {
     ["CAST((float)5.2 AS decimal)", "decimal 5.2"],
     ["CAST((decimal)1e2000000000 AS int)", "int 0"],
     ["CAST((decimal)1e-2000000000 AS varint)", "varint 0"],
+    ["CAST(5.0 AS decimal)", "decimal 5.0"],
+    ["CAST((timestamp)5 AS bigint)", "bigint 5"],
     ["CAST(now() AS date)", 'date "2020-01-02"'],
     ["CAST(currentTimestamp() AS text)", 'text "2020-01-02T03:04:05.006Z"'],
   ]);

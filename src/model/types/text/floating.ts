@@ -27,7 +27,7 @@ export function parseFloat32(text: string): number | undefined {
 }
 
 /** The double whose shortest digits are those of the value: 5.2 for the float that widens to 5.199999809265137. */
-export function shortestDouble(bytes: Uint8Array): number {
+function shortestDouble(bytes: Uint8Array): number {
   const value = decodeFloating(bytes);
   if (bytes.length === 8 || value === 0) return value;
   for (let digits = 1; digits < 9; digits++) {

@@ -8,6 +8,27 @@ const datePattern = /^([+-]?\d{1,9})-(\d{1,2})-(\d{1,2})/;
 const clockPattern = /^(\d{1,2}):(\d{1,2})(?::(\d{1,2})(?:\.(\d+))?)?/;
 const offsetPattern = /^(?:z|utc?|gmt)?(?:([+-])(\d{1,2}):?(\d{2})?)?$/i;
 
+/** In hours. Most other abbreviations stand for several zones. */
+const abbreviatedOffsets: ReadonlyMap<string, number> = new Map(
+  Object.entries({
+    PST: -8,
+    PDT: -7,
+    MST: -7,
+    MDT: -6,
+    CST: -6,
+    CDT: -5,
+    EST: -5,
+    EDT: -4,
+    WET: 0,
+    WEST: 1,
+    CET: 1,
+    CEST: 2,
+    EET: 2,
+    EEST: 3,
+    JST: 9,
+  }),
+);
+
 /** `yyyy-mm-dd`, or the stored number: days with the epoch at 2^31. */
 export function parseDate(text: string): Uint8Array {
   if (/^-?\d+$/.test(text)) {
@@ -70,6 +91,8 @@ function readClock(text: string) {
 }
 
 function zoneOffsetMs(zone: string, localMs: number): number | undefined {
+  const abbreviated = abbreviatedOffsets.get(zone.toUpperCase());
+  if (abbreviated !== undefined) return abbreviated * 3_600_000;
   const match = offsetPattern.exec(zone);
   if (!match) return namedZoneOffsetMs(zone, localMs);
   const [hours, minutes] = [Number(match[2] ?? 0), Number(match[3] ?? 0)];
