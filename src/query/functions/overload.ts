@@ -54,7 +54,7 @@ export function nullableOverload(
   return { parameters, function: { name, returnType, pure: true, apply } };
 }
 
-export function hasEmptyValue({ kind }: CqlType): boolean {
+function hasEmptyValue({ kind }: CqlType): boolean {
   return kind === "text" || kind === "ascii" || kind === "blob";
 }
 

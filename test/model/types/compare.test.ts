@@ -70,7 +70,7 @@ test("every type's order is total", () => {
       sorted.slice(index).every((right) => compare(left, right) <= 0 && compare(right, left) >= 0),
     );
   });
-  fc.assert(property, { seed: 1, numRuns: 300 });
+  return fc.assert(property, { seed: 1, numRuns: 300 });
 });
 
 test("sets and maps are sorted and lose their repeats at every depth", () => {

@@ -16,7 +16,7 @@ const pair = { kind: "udt", keyspace: "ks", name: "pair", fields, frozen: true }
 
 test("every value reads back from its JSON", () => {
   const readsBack = ({ type, values: [value] }) => read(type, toJson(type, value)).toHex() === value.toHex();
-  fc.assert(fc.property(typedValues(1), readsBack), { seed: 1, numRuns: 1000 });
+  return fc.assert(fc.property(typedValues(1), readsBack), { seed: 1, numRuns: 1000 });
 });
 
 test.each([

@@ -13,7 +13,7 @@ test("patterns match as the regular expressions that they stand for", () => {
     const model = new RegExp(`^${pattern.map((token) => meanings[token]).join("")}$`, "su");
     return matches(pattern.join(""), text) === model.test(text);
   });
-  fc.assert(property, { seed: 1, numRuns: 5000 });
+  return fc.assert(property, { seed: 1, numRuns: 5000 });
 });
 
 test("a search goes on within a partial match", () => {

@@ -9,7 +9,7 @@ import { scalarValues } from "../../support/value-arbitraries.ts";
 
 test.each([...nativeTypeNames])("a %s reads back from its text", (kind) => {
   const readsBack = (value) => parseScalar(kind, formatScalar(kind, value)).toHex() === value.toHex();
-  fc.assert(fc.property(scalarValues[kind], readsBack), { seed: 1, numRuns: 300 });
+  return fc.assert(fc.property(scalarValues[kind], readsBack), { seed: 1, numRuns: 300 });
 });
 
 test.each([...nativeTypeNames])("damaged text gives a valid %s or a client's error", (kind) => {
@@ -23,7 +23,7 @@ test.each([...nativeTypeNames])("damaged text gives a valid %s or a client's err
       return error instanceof DatabaseError;
     }
   });
-  fc.assert(property, { seed: 1, numRuns: 300 });
+  return fc.assert(property, { seed: 1, numRuns: 300 });
 });
 
 test.each([

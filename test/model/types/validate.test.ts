@@ -73,7 +73,7 @@ test("UTF-8 is judged as the runtime judges it", () => {
     0xff,
   );
   const agrees = (bytes) => (problemOf(types.text, bytes) === undefined) === isUtf8(Uint8Array.from(bytes));
-  fc.assert(fc.property(fc.array(edges, { maxLength: 4 }), agrees), { seed: 1, numRuns: 20_000 });
+  return fc.assert(fc.property(fc.array(edges, { maxLength: 4 }), agrees), { seed: 1, numRuns: 20_000 });
 });
 
 test("valid values pass, and a damaged value that passes can be printed, compared and sorted", () => {
@@ -89,5 +89,5 @@ test("valid values pass, and a damaged value that passes can be printed, compare
     expect(comparatorOf(type)(damaged, damaged)).toBe(0);
     expect(problemOf(type, canonicalizerOf(type)?.(damaged) ?? damaged)).toBeUndefined();
   });
-  fc.assert(property, { seed: 1, numRuns: 1000 });
+  return fc.assert(property, { seed: 1, numRuns: 1000 });
 });

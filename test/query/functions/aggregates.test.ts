@@ -49,5 +49,5 @@ test("a sum that its type cannot hold is refused", () => {
 
 test.each(["count", "min", "max", "sum", "avg"])("%s does not depend on how rows are shared out", (name) => {
   const agrees = (shares) => aggregate(name, "varint", shares) === aggregate(name, "varint", [shares.flat().reverse()]);
-  fc.assert(fc.property(fc.array(fc.array(fc.option(scalarValues.varint))), agrees), { seed: 1 });
+  return fc.assert(fc.property(fc.array(fc.array(fc.option(scalarValues.varint))), agrees), { seed: 1 });
 });

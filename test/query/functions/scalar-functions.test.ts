@@ -1,5 +1,5 @@
 import { expect, test } from "bun:test";
-import { show } from "../expression/terms.ts";
+import { bind, show } from "../expression/terms.ts";
 
 function expectResults(cases) {
   expect(cases.map(([text]) => [text, show(text)])).toEqual(cases);
@@ -110,10 +110,12 @@ test.each([
   expect(() => show(text)).toThrow(error);
 });
 
-test("a value that doubles at each step is refused before it fills the memory", () => {
-  expect(() => show(`${"toJson(".repeat(60)}'a'${")".repeat(60)}`)).toThrow("computed value");
-  expect(() => show(`toJson(${"{".repeat(60)}1${": 1}".repeat(60)})`)).toThrow("computed value");
-});
+test.each(["toJson((text)?)", "(text)? + 'a'", "(list<text>)[?]"])(
+  "%s refuses to grow a value beyond the limit",
+  (text) => {
+    expect(() => show(text, undefined, bind(new Uint8Array(65 * 1024 * 1024)))).toThrow("computed value");
+  },
+);
 
 test("nested overloaded calls are resolved without trying every combination", () => {
   expect(show(`${"abs(".repeat(60)}-1${")".repeat(60)}`)).toBe("int 1");
