@@ -15,6 +15,8 @@ export interface Env {
 export interface Clock {
   /** Whole milliseconds since the Unix epoch. May jump in either direction. */
   nowMs(): number;
+  /** The same clock, fine enough to order a write after one that a client stamped a moment ago. */
+  nowMicroseconds(): number;
   /** Fractional milliseconds since an arbitrary origin. Never goes back. */
   monotonicMs(): number;
   after(delayMs: number, task: () => void): Timer;

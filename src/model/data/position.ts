@@ -33,3 +33,7 @@ export function afterPartition(position: Position): Position {
 export function isAfterPartition(position: Position): boolean {
   return position[partitionEnd(position)] === partitionEndByte;
 }
+
+export function isPositionInPartition(position: Position, key: Uint8Array): boolean {
+  return position.subarray(keyStart, partitionEnd(position)).every((byte, index) => byte === key[index]);
+}

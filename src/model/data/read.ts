@@ -49,3 +49,12 @@ export function keepPage(page: Page): Page {
   const { length, rowCount, tombstoneCount, next } = page;
   return { bytes: copyOf(page), start: 0, length, rowCount, tombstoneCount, next };
 }
+
+export const emptyPage: Page = {
+  bytes: new Uint8Array(0),
+  start: 0,
+  length: 0,
+  rowCount: 0,
+  tombstoneCount: 0,
+  next: undefined,
+};

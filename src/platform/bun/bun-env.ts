@@ -13,8 +13,20 @@ export function createBunEnv(log: Logger, systemCalls: SystemCalls = loadSystemC
 /** `setTimeout` fires at once for anything longer. */
 const maxDelayMs = 2 ** 31 - 1;
 
+/** `Date.now` has no fraction, so the monotonic clock supplies it, and is pulled back in step whenever they part. */
+function fineWallClock(): () => number {
+  let originMs = performance.timeOrigin;
+  return () => {
+    const elapsedMs = performance.now();
+    const wallMs = Date.now();
+    if (Math.abs(originMs + elapsedMs - wallMs) > 2) originMs = wallMs - performance.now();
+    return Math.floor((originMs + elapsedMs) * 1000);
+  };
+}
+
 const clock: Clock = {
   nowMs: () => Date.now(),
+  nowMicroseconds: fineWallClock(),
   monotonicMs: () => performance.now(),
   after(delayMs, task) {
     const timeout = setTimeout(task, Math.min(Math.max(delayMs, 0), maxDelayMs));

@@ -101,6 +101,7 @@ export class Machine {
   #clockOf(process: Process): Clock {
     return {
       nowMs: () => Math.floor(startOfTimeMs + this.#scheduler.nowMs + this.clockSkewMs),
+      nowMicroseconds: () => Math.floor((startOfTimeMs + this.#scheduler.nowMs + this.clockSkewMs) * 1000),
       monotonicMs: () => this.#scheduler.nowMs,
       after: (delayMs, task) => process.after(delayMs, task),
       // A turn takes some time, or a task that keeps deferring would hold up the disk for ever.

@@ -1,0 +1,152 @@
+/**
+ * One shard's commit log, with group commit: the records of one turn of the event loop go out in one write, and all
+ * that arrive during a sync share the next one. After a failed write or sync nothing can be said of what the file
+ * holds, so the log takes no more records.
+ */
+import type { Completion } from "../../model/completion.ts";
+import type { Mutation } from "../../model/data/builders.ts";
+import { type DatabaseError, messageOf, storageError } from "../../model/errors.ts";
+import type { Env, Timer } from "../../platform/env.ts";
+import type { StorageSettings } from "../settings.ts";
+import { LogWriter } from "./log-writer.ts";
+import { PendingBatch } from "./pending-batch.ts";
+import { SegmentFiles } from "./segment-files.ts";
+
+export class CommitLog {
+  readonly logId: string;
+  /** Of the last record appended. */
+  sequence = 0;
+  failure: DatabaseError | undefined;
+  /** Runs when a segment has been filled and synced. */
+  onSegmentClosed = () => {};
+  readonly #env: Env;
+  readonly #syncPeriodMs: number;
+  readonly #syncsEveryWrite: boolean;
+  readonly #files: SegmentFiles;
+  readonly #writer: LogWriter;
+  readonly #batch = new PendingBatch();
+  #awaitingWrite: Completion<void>[] = [];
+  #awaitingSync: Completion<void>[] = [];
+  #isCommitScheduled = false;
+  #isSyncDue = false;
+  #syncing: Promise<void> | undefined;
+  #syncTimer: Timer | undefined;
+
+  static async create(env: Env, settings: StorageSettings): Promise<CommitLog> {
+    const id = Buffer.alloc(8);
+    env.random.fill(id);
+    const logId = id.toString("hex");
+    const files = new SegmentFiles(env.disk, settings.commitLogDirectory, logId, settings.commitLogSegmentBytes);
+    return new CommitLog(env, settings, logId, files, new LogWriter(env, files, await files.prepare(1)));
+  }
+
+  private constructor(env: Env, settings: StorageSettings, logId: string, files: SegmentFiles, writer: LogWriter) {
+    this.logId = logId;
+    this.#env = env;
+    this.#syncPeriodMs = settings.commitLogSyncPeriodMs;
+    this.#syncsEveryWrite = settings.commitLogSync === "batch";
+    this.#files = files;
+    this.#writer = writer;
+  }
+
+  /** No record appended from now on lands in an earlier one. */
+  get segment(): number {
+    return this.#writer.segment;
+  }
+
+  append(mutation: Mutation): void {
+    this.#batch.add(mutation);
+    this.sequence++;
+  }
+
+  /** Completes when all that has been appended is as durable as the mode promises, or with `sync` synced anyway. */
+  whenDurable(sync: boolean, done: Completion<void>): void {
+    (sync || this.#syncsEveryWrite ? this.#awaitingSync : this.#awaitingWrite).push(done);
+    this.#scheduleCommit();
+  }
+
+  oldestSegmentWithin(totalBytes: number): number {
+    return this.#writer.oldestSegmentWithin(totalBytes);
+  }
+
+  releaseBefore(segment: number): void {
+    this.#writer.releaseBefore(segment);
+  }
+
+  /** Answers the writes still waiting, and closes the files. Nothing may be appended after this. */
+  async close(): Promise<void> {
+    this.#isSyncDue = true;
+    this.#commit();
+    while (this.#syncing) await this.#syncing;
+    this.#syncTimer?.cancel();
+    await this.#writer.close();
+  }
+
+  /** Of a closed log whose records are all flushed. */
+  remove(): Promise<void> {
+    return this.#files.removeAll();
+  }
+
+  #scheduleCommit(): void {
+    if (this.#isCommitScheduled) return;
+    this.#isCommitScheduled = true;
+    this.#env.clock.defer(() => {
+      this.#isCommitScheduled = false;
+      this.#commit();
+    });
+  }
+
+  #commit(): void {
+    // Records that wait for a sync gain nothing from being written before it can start.
+    if (this.#syncing && this.#awaitingWrite.length === 0) return;
+    const written = this.#awaitingWrite;
+    this.#awaitingWrite = [];
+    this.#writeBatch();
+    const wantsSync = this.#awaitingSync.length > 0 || this.#isSyncDue || this.#writer.hasSealedSegments;
+    if (this.failure) this.#settle(this.#awaitingSync.splice(0));
+    else if (wantsSync) this.#syncing ??= this.#sync();
+    this.#settle(written);
+  }
+
+  #writeBatch(): void {
+    if (this.#batch.recordBytes === 0 || this.failure) return;
+    try {
+      this.#writer.write(this.#batch, this.sequence);
+    } catch (error) {
+      this.#fail(error);
+    }
+    if (!this.#syncsEveryWrite) this.#syncTimer ??= this.#env.clock.after(this.#syncPeriodMs, () => this.#syncOnTime());
+  }
+
+  #syncOnTime(): void {
+    this.#syncTimer = undefined;
+    this.#isSyncDue = true;
+    this.#commit();
+  }
+
+  async #sync(): Promise<void> {
+    const waiting = this.#awaitingSync;
+    const closesSegment = this.#writer.hasSealedSegments;
+    this.#awaitingSync = [];
+    this.#isSyncDue = false;
+    await this.#writer.sync().catch((error) => this.#fail(error));
+    this.#syncing = undefined;
+    // The next sync starts first, so that the disk works while these answers go out.
+    this.#commit();
+    this.#settle(waiting);
+    if (closesSegment && !this.failure) this.onSegmentClosed();
+  }
+
+  #settle(waiting: readonly Completion<void>[]): void {
+    const { failure } = this;
+    for (const done of waiting) {
+      if (failure) done.fail(failure);
+      else done.succeed();
+    }
+  }
+
+  #fail(error: unknown): void {
+    this.failure ??= storageError(`The commit log failed, and takes no writes until a restart: ${messageOf(error)}`);
+    this.#env.log.error("commitlog", this.failure.message);
+  }
+}

@@ -1,0 +1,190 @@
+/** One shard's data: its tablets, its commit log, and the flushes and compactions that keep them in bounds. */
+import type { MetadataStore } from "../model/cluster/metadata.ts";
+import type { ShardAddress } from "../model/cluster/tablet-map.ts";
+import { type Completion, deliver } from "../model/completion.ts";
+import type { Mutation } from "../model/data/builders.ts";
+import { emptyPage, type Page, type ReadCommand } from "../model/data/read.ts";
+import { messageOf, overloaded, storageError } from "../model/errors.ts";
+import type { Table } from "../model/schema/table.ts";
+import type { Env } from "../platform/env.ts";
+import { CommitLog } from "./commit-log/commit-log.ts";
+import { Compactor } from "./compaction/compactor.ts";
+import { type Engine, endsPage } from "./engine/engine.ts";
+import { Flusher } from "./flusher.ts";
+import { recover } from "./recovery.ts";
+import type { StorageSettings } from "./settings.ts";
+import type { ShardStatistics } from "./statistics.ts";
+import type { TabletContext } from "./tablet/tablet-store.ts";
+import { TabletStores } from "./tablet/tablet-stores.ts";
+import { finishRead } from "./tablet/waiting-read.ts";
+import { type QueuedWrite, WriteQueue } from "./write-queue.ts";
+
+export interface StorageDependencies {
+  readonly env: Env;
+  readonly settings: StorageSettings;
+  readonly engine: Engine;
+  readonly metadata: MetadataStore;
+  readonly self: ShardAddress;
+}
+
+export class Storage {
+  readonly #context: TabletContext;
+  readonly #metadata: MetadataStore;
+  readonly #stores: TabletStores;
+  readonly #flusher: Flusher;
+  readonly #compactor: Compactor;
+  readonly #queue = new WriteQueue();
+  /** Set from `start` to `stop`. */
+  #log: CommitLog | undefined;
+  #unsubscribe = () => {};
+
+  /** Opens the tablets and replays the last run's logs into them. Writes are taken only after `start`. */
+  static async open(dependencies: StorageDependencies): Promise<Storage> {
+    const storage = new Storage(dependencies);
+    try {
+      await recover(storage.#context, storage.#stores, storage.#flusher, dependencies.metadata.current);
+    } catch (error) {
+      await storage.#stores.close();
+      throw error;
+    }
+    return storage;
+  }
+
+  private constructor({ env, settings, engine, metadata, self }: StorageDependencies) {
+    this.#context = { env, engine, settings, memtableBytes: 0 };
+    this.#metadata = metadata;
+    this.#stores = new TabletStores(this.#context, self);
+    this.#compactor = new Compactor(env);
+    this.#flusher = new Flusher(this.#context, this.#stores, {
+      flushed: (store) => {
+        if (this.#log) this.#compactor.consider(store);
+        this.#useFreedSpace();
+      },
+      failed: (error) => this.#queue.failAll(storageError(`Memory is full, and flushing fails: ${messageOf(error)}`)),
+    });
+  }
+
+  async start(): Promise<void> {
+    const { env, settings } = this.#context;
+    const log = await CommitLog.create(env, settings);
+    log.onSegmentClosed = () => this.#useFreedSpace();
+    this.#log = log;
+    this.#unsubscribe = this.#metadata.subscribe((current, _previous, changes) => {
+      this.#stores.follow(current, changes, () => this.#useFreedSpace());
+      if (changes.some(({ kind }) => kind === "alter-table")) this.#considerCompactions();
+    });
+    this.#considerCompactions();
+  }
+
+  /** The write is visible at once, and completes when it is durable. `sync` asks for a sync in periodic mode too. */
+  write(table: Table, tabletId: number, mutation: Mutation, sync: boolean, done: Completion<void>): void {
+    const log = this.#writableLog();
+    if (this.#hasRoom() && this.#queue.isEmpty) this.#apply(log, table, tabletId, mutation, sync, done);
+    else this.#queue.add({ storageId: table.storageId, tabletId, mutation, sync, done });
+  }
+
+  /** A scan must lie within the tablet. The page is valid only while it is delivered. */
+  read(storageId: number, tabletId: number, command: ReadCommand, done: Completion<Page>): void {
+    const store = this.#stores.find(storageId, tabletId);
+    if (!store) {
+      done.succeed(emptyPage);
+      return;
+    }
+    const { engine } = this.#context;
+    const status = engine.read(store.sources, command, undefined);
+    if (endsPage(status)) done.succeed(engine.page(status));
+    else deliver(finishRead(this.#context, store, command, status), done);
+  }
+
+  flush(storageIds?: readonly number[]): Promise<void> {
+    return this.#flusher.flush(this.#stores.list(storageIds));
+  }
+
+  /** Leaves each tablet of the tables with at most one file. It does not flush first. */
+  compact(storageIds?: readonly number[]): Promise<void> {
+    return this.#compactor.compactFully(this.#stores.list(storageIds));
+  }
+
+  statistics(): ShardStatistics {
+    const { engine, settings, memtableBytes } = this.#context;
+    return {
+      memoryBudgetBytes: settings.memoryBytes,
+      memtableBytes,
+      cacheBytes: engine.wasm.cacheBytes(),
+      cacheHits: engine.wasm.cacheHits(),
+      cacheMisses: engine.wasm.cacheMisses(),
+      tablets: this.#stores.list().map((store) => store.statistics()),
+    };
+  }
+
+  /** Flushes everything, so that the next start has nothing to replay. If that fails, the log stays. */
+  async stop(): Promise<void> {
+    const log = this.#log;
+    this.#log = undefined;
+    this.#compactor.stop();
+    this.#flusher.stop();
+    this.#queue.failAll(notRunning());
+    try {
+      await log?.close();
+      await this.flush();
+      await log?.remove();
+    } finally {
+      this.#unsubscribe();
+      await this.#stores.close();
+    }
+  }
+
+  #writableLog(): CommitLog {
+    const log = this.#log;
+    if (!log) throw notRunning();
+    if (log.failure) throw log.failure;
+    return log;
+  }
+
+  #hasRoom(): boolean {
+    return this.#context.memtableBytes < this.#context.engine.memtableBudgetBytes;
+  }
+
+  #apply(
+    log: CommitLog,
+    table: Table,
+    tabletId: number,
+    mutation: Mutation,
+    sync: boolean,
+    done: Completion<void>,
+  ): void {
+    log.append(mutation);
+    this.#stores.obtain(table, tabletId).apply(mutation, log);
+    log.whenDurable(sync, done);
+    if (this.#context.memtableBytes > this.#flusher.softLimitBytes) this.#flusher.poke();
+  }
+
+  #useFreedSpace(): void {
+    const log = this.#log;
+    if (!log) return;
+    log.releaseBefore(
+      this.#stores.list().reduce((least, store) => Math.min(least, store.firstUnflushedSegment), Infinity),
+    );
+    while (this.#hasRoom() && !this.#queue.isEmpty) this.#admit(this.#queue.take() as QueuedWrite);
+    this.#flusher.freeSegmentsBefore(log.oldestSegmentWithin(this.#context.settings.commitLogTotalBytes));
+  }
+
+  #admit({ storageId, tabletId, mutation, sync, done }: QueuedWrite): void {
+    const table = this.#metadata.current.placements.get(storageId)?.table;
+    try {
+      // A write that was overtaken by DROP or TRUNCATE counts as having come just before it.
+      if (table) this.#apply(this.#writableLog(), table, tabletId, mutation, sync, done);
+      else done.succeed();
+    } catch (error) {
+      done.fail(error);
+    }
+  }
+
+  #considerCompactions(): void {
+    for (const store of this.#stores.list()) this.#compactor.consider(store);
+  }
+}
+
+function notRunning(): Error {
+  return overloaded("The node is starting or stopping, and takes no writes");
+}

@@ -1,0 +1,66 @@
+/** The engine's exports, which `src/storage/engine/exports.ts` describes for TypeScript. */
+import { Buffer } from "./memory/buffer";
+
+export { lz4Bound, lz4Compress, lz4Decompress } from "./compression/lz4";
+export {
+  addClustering,
+  addPartitionComponent,
+  beginPartitionKey,
+  clearClustering,
+  currentToken,
+  endPartitionKey,
+} from "./keys/builder";
+export { allocate, release } from "./memory/pool";
+export { applyEntries, createMemtable, destroyMemtable, memtableOldestTimestamp } from "./memtable/memtable";
+export {
+  createRewrite,
+  destroyRewrite,
+  dropColumnInRewrite,
+  finishRewrite,
+  hasRewriteMoved,
+  purgeInRewrite,
+  rewriteOutput,
+  runRewrite,
+} from "./merge/rewrite";
+export { addFileSource, addMemtableSource, clearSources } from "./merge/source";
+export {
+  addSliceBound,
+  beginPartitionCommand,
+  beginScanCommand,
+  commandBuffer,
+  extendCommand,
+} from "./read/command-builder";
+export { currentPage, runRead } from "./read/read";
+export {
+  beginMutation,
+  beginRangeDeletion,
+  beginRow,
+  beginStaticRow,
+  deleteColumn,
+  deleteElement,
+  deletePartition,
+  deleteRow,
+  endRangeDeletion,
+  endRow,
+  markLive,
+  mutationBuffer,
+  setCell,
+  setElement,
+  setMutationTimestamp,
+} from "./rows/mutation-builder";
+export { cacheBytes, cacheHits, cacheMisses, configureCache } from "./sstable/cache";
+
+const input = new Buffer();
+const storedBlock = new Buffer();
+
+/** Room for the arguments of the next call. */
+export function reserveInput(length: usize): usize {
+  input.clear();
+  return input.reserve(length);
+}
+
+/** Room for the answer to `loadBlock`, apart from the input since that call comes in the middle of another. */
+export function reserveStoredBlock(length: usize): usize {
+  storedBlock.clear();
+  return storedBlock.reserve(length);
+}

@@ -1,0 +1,120 @@
+/** Walks the entries of one SSTable within the range. A method that gives false is waiting for a block. */
+import { tokenOf } from "../keys/layout";
+import { Entry } from "../rows/entry";
+import { noTombstone, Tombstone } from "../rows/tombstone";
+import { Block } from "../sstable/block";
+import { fetchBlock, Use } from "../sstable/cache";
+import { Handle, handleBytes } from "../sstable/envelope";
+import { filterMayHold } from "../sstable/filter";
+import { range } from "./range";
+
+/** Starts with the handle of the file's root block. */
+@unmanaged
+export class FileCursor extends Handle {
+  file: u32;
+  /** The entry to be merged next; null once there is none. */
+  current: Entry | null;
+  /** The tombstone active where `seek` landed. */
+  initialTombstone: Tombstone;
+  private root: Block;
+  private leaf: Block;
+  private data: Block;
+  private leafIndex: usize;
+  private dataIndex: usize;
+  /** The gap before this entry of the data block is where the cursor stands. */
+  private gap: usize;
+
+  seek(): bool {
+    const from = range.reversed ? range.end : range.start;
+    this.current = null;
+    this.initialTombstone = noTombstone;
+    const root = this.fetch(this, Use.Entries);
+    if (!root) return false;
+    this.root = root;
+    this.leafIndex = root.rank(from.start, from.length, true);
+    if (this.leafIndex === root.count && !range.reversed) return true;
+    this.leafIndex = min(this.leafIndex, root.count - 1);
+
+    if (this.isRangeUnderLeaf()) {
+      const filter = fetchBlock(
+        this.file,
+        changetype<Handle>(root.entry(this.leafIndex).body + handleBytes),
+        Use.Filter,
+      );
+      if (!filter) return false;
+      if (!filterMayHold(filter.content, filter.length, tokenOf(range.start.start))) return true;
+    }
+    if (!this.enterLeaf()) return false;
+    this.dataIndex = min(this.leaf.rank(from.start, from.length, true), this.leaf.count - 1);
+    if (!this.enterData()) return false;
+    this.gap = this.data.rank(from.start, from.length, false);
+    this.initialTombstone = this.data.tombstoneAt(this.gap);
+    return this.advance();
+  }
+
+  advance(): bool {
+    return range.reversed ? this.stepBackward() : this.stepForward();
+  }
+
+  /** A leaf's filter knows only its own blocks, and a partition may go on under the leaves beside it. */
+  private isRangeUnderLeaf(): bool {
+    if (!range.isInOnePartition) return false;
+    if (range.reversed) return this.leafIndex === 0 || this.startsAtOrAfter(this.root.entry(this.leafIndex - 1));
+    return this.leafIndex === this.root.count - 1 || range.endsBy(this.root.entry(this.leafIndex));
+  }
+
+  private startsAtOrAfter(separator: Entry): bool {
+    return range.start.compareTo(separator.key, separator.keyLength) >= 0;
+  }
+
+  private stepForward(): bool {
+    this.current = null;
+    if (this.gap === this.data.count) {
+      // The separator often shows that the next block is beyond the range, which saves reading it.
+      if (range.endsBy(this.leaf.entry(this.dataIndex))) return true;
+      if (++this.dataIndex === this.leaf.count) {
+        if (++this.leafIndex === this.root.count) return true;
+        if (!this.enterLeaf()) return false;
+        this.dataIndex = 0;
+      }
+      if (!this.enterData()) return false;
+      this.gap = 0;
+    }
+    this.current = this.data.entry(this.gap++);
+    return true;
+  }
+
+  private stepBackward(): bool {
+    this.current = null;
+    if (this.gap === 0) {
+      if (this.dataIndex === 0) {
+        if (this.leafIndex-- === 0) return true;
+        if (!this.enterLeaf()) return false;
+        this.dataIndex = this.leaf.count;
+      }
+      if (this.startsAtOrAfter(this.leaf.entry(--this.dataIndex))) return true;
+      if (!this.enterData()) return false;
+      this.gap = this.data.count;
+    }
+    this.current = this.data.entry(--this.gap);
+    return true;
+  }
+
+  private enterLeaf(): bool {
+    const leaf = this.fetch(changetype<Handle>(this.root.entry(this.leafIndex).body), Use.Entries);
+    if (leaf) this.leaf = leaf;
+    return leaf !== null;
+  }
+
+  private enterData(): bool {
+    const handle = changetype<Handle>(this.leaf.entry(this.dataIndex).body);
+    const data = this.fetch(handle, range.keepsBlocks ? Use.Entries : Use.EntriesOnce);
+    if (data) this.data = data;
+    return data !== null;
+  }
+
+  private fetch(handle: Handle, use: Use): Block | null {
+    const cached = fetchBlock(this.file, handle, use);
+    return cached ? changetype<Block>(cached.content) : null;
+  }
+}

@@ -1,0 +1,173 @@
+/** The merge's sink for reads: it counts live rows against the limits, and writes them as the native protocol does. */
+import {
+  partitionEndByte,
+  partitionLength,
+  pastPartitionByte,
+  staticRowByte,
+  terminatorOf,
+  tokenOf,
+} from "../keys/layout";
+import { Buffer } from "../memory/buffer";
+import { commonPrefix } from "../memory/bytes";
+import { Status } from "../merge/status";
+import { Entry } from "../rows/entry";
+import { Tombstone } from "../rows/tombstone";
+import { appendColumn } from "./column-values";
+import { Command, Operation, staticOnlyRowsFlag } from "./command";
+import { appendClusteringComponent, appendPartitionComponent, forgetClustering } from "./key-values";
+import { RowIndex } from "./row-index";
+
+/** Past its row limit, a partition is stepped through this far before a seek is the cheaper way out. */
+const maxIgnoredEntries: u32 = 16;
+
+const regularIndex = new RowIndex();
+const staticIndex = new RowIndex();
+const staticRow = new Buffer();
+
+/** The host reads the first four fields. */
+@unmanaged
+export class Page {
+  rows: Buffer = new Buffer();
+  /** Set by `recordPosition`; empty if the read has not moved. */
+  position: Buffer = new Buffer();
+  rowCount: u32 = 0;
+  tombstoneCount: u32 = 0;
+
+  /** The shared start of the current partition's keys; empty between partitions. */
+  partition: Buffer = new Buffer();
+  /** Whether the entries taken count as progress. The static row is read again by every page, and does not. */
+  isAdvancing: bool = true;
+  private command: Command = changetype<Command>(0);
+  private lastKey: usize = 0;
+  private lastKeyLength: usize = 0;
+  private rowsInPartition: u32 = 0;
+  private ignoredEntries: u32 = 0;
+  private hasLiveStaticRow: bool = false;
+  private pastPartition: Buffer = new Buffer();
+
+  begin(command: Command): void {
+    this.command = command;
+    this.rows.clear();
+    this.partition.clear();
+    this.rowCount = 0;
+    this.tombstoneCount = 0;
+    this.lastKeyLength = 0;
+    this.isAdvancing = true;
+  }
+
+  enterPartition(key: usize, rowsTaken: u32): void {
+    this.partition.assign(key, partitionLength(key));
+    this.rowsInPartition = rowsTaken;
+    this.ignoredEntries = 0;
+    this.hasLiveStaticRow = false;
+    staticIndex.clear();
+  }
+
+  /** Gives `Full` if the row for the partition's static cells fills the page. */
+  leavePartition(): Status {
+    const wantsRow = (this.command.projection.flags & staticOnlyRowsFlag) !== 0;
+    const givesRow = wantsRow && this.partition.length > 0 && this.hasLiveStaticRow && this.rowsInPartition === 0;
+    if (!givesRow) return Status.Continue;
+    this.skipPartition();
+    regularIndex.clear();
+    return this.appendRow(false);
+  }
+
+  /** Moves the position past the current partition, and gives that key. */
+  skipPartition(): Buffer {
+    this.pastPartition.assign(this.partition.start, this.partition.length);
+    this.pastPartition.appendByte(pastPartitionByte);
+    this.lastKey = this.pastPartition.start;
+    this.lastKeyLength = this.pastPartition.length;
+    return this.pastPartition;
+  }
+
+  takeRow(row: Entry, key: Entry): Status {
+    if (this.moveTo(key) === Status.Full) return Status.Full;
+    if (terminatorOf(key.key, key.keyLength) === staticRowByte) return this.takeStaticRow(row);
+    if (this.isPartitionFull) return this.ignore();
+    if (!regularIndex.load(row, this.command.projection, this.command.now)) return this.countTombstone();
+    return this.appendRow(true);
+  }
+
+  takeBound(bound: Entry, _active: Tombstone): Status {
+    if (this.moveTo(bound) === Status.Full) return Status.Full;
+    if (this.isPartitionFull) return this.ignore();
+    // A deleted partition counts once.
+    return terminatorOf(bound.key, bound.keyLength) === partitionEndByte ? Status.Continue : this.countTombstone();
+  }
+
+  recordPosition(): void {
+    this.position.clear();
+    if (this.lastKeyLength > 0) this.appendPosition(this.position);
+  }
+
+  @inline private get isPartitionFull(): bool {
+    return this.rowsInPartition >= this.command.maxRowsPerPartition;
+  }
+
+  private moveTo(entry: Entry): Status {
+    const length = this.partition.length;
+    if (length === 0 || commonPrefix(this.partition.start, entry.key, length) < length) {
+      if (this.leavePartition() === Status.Full) return Status.Full;
+      this.enterPartition(entry.key, 0);
+    }
+    if (this.isAdvancing) {
+      this.lastKey = entry.key;
+      this.lastKeyLength = entry.keyLength;
+    }
+    return Status.Continue;
+  }
+
+  private takeStaticRow(row: Entry): Status {
+    staticRow.clear();
+    staticRow.append(changetype<usize>(row), row.size);
+    this.hasLiveStaticRow = staticIndex.load(
+      changetype<Entry>(staticRow.start),
+      this.command.projection,
+      this.command.now,
+    );
+    return this.hasLiveStaticRow || !this.isAdvancing ? Status.Continue : this.countTombstone();
+  }
+
+  private ignore(): Status {
+    return ++this.ignoredEntries > maxIgnoredEntries ? Status.PartitionDone : Status.Continue;
+  }
+
+  private countTombstone(): Status {
+    return ++this.tombstoneCount >= this.command.maxTombstones ? Status.Full : Status.Continue;
+  }
+
+  private appendRow(hasClustering: bool): Status {
+    const out = this.rows;
+    const projection = this.command.projection;
+    this.rowsInPartition++;
+    forgetClustering();
+    for (let index: usize = 0; index < projection.outputCount; index++) {
+      const output = projection.output(index);
+      const operation: Operation = output.operation;
+      if (operation >= Operation.Cell) {
+        appendColumn(out, output, output.isStatic ? staticIndex : regularIndex, this.command.now);
+      } else if (operation === Operation.PartitionComponent) {
+        appendPartitionComponent(out, this.partition.start, output.column, projection);
+      } else if (operation === Operation.ClusteringComponent) {
+        if (hasClustering) appendClusteringComponent(out, regularIndex, output.column, projection);
+        else out.appendInt32(-1);
+      } else if (operation === Operation.Token) {
+        out.appendInt32(8);
+        out.appendInt64(tokenOf(this.partition.start));
+      } else {
+        out.appendInt32(4 + i32(this.lastKeyLength));
+        this.appendPosition(out);
+      }
+    }
+    return ++this.rowCount >= this.command.maxRows || out.length >= this.command.maxBytes
+      ? Status.Full
+      : Status.Continue;
+  }
+
+  private appendPosition(out: Buffer): void {
+    out.appendInt32(this.rowsInPartition);
+    out.append(this.lastKey, this.lastKeyLength);
+  }
+}
