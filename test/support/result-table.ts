@@ -1,9 +1,10 @@
 /** Shows result rows as a small table, with values much as cqlsh shows them. */
+
+import { quoteString } from "../../src/model/identifier.ts";
 import { fieldTypesOf, unpackList, unpackMap, unpackTuple, unpackVector } from "../../src/model/types/composites.ts";
 import { type CqlType, isNative, types } from "../../src/model/types/cql-type.ts";
 import type { Value } from "../../src/model/types/scalars.ts";
 import { formatScalar } from "../../src/model/types/text/format-scalar.ts";
-import { quoteString } from "../../src/query/syntax/identifier.ts";
 import type { WireType } from "./raw-protocol/responses.ts";
 
 export function formatTable(columns: readonly { name: string; type: WireType }[], rows: readonly Value[][]): string[] {
