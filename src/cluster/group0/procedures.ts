@@ -10,7 +10,7 @@ export interface Publication {
   readonly commands: readonly MetadataCommand[];
 }
 
-/** Answers, for each command, whether it took effect. */
+/** Answers, for each command, whether it took effect; the first publication gets no outcomes. */
 export const publishMetadata = new Procedure<Publication, boolean[]>(verbs.publishMetadata);
 
 /** Answers once the node's earlier changes are on every shard. The caller must then call `proposeMetadata`. */

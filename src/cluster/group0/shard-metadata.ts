@@ -1,6 +1,6 @@
 /** A shard's copy of the metadata. It follows what group 0 publishes, and sends its own changes there. */
 import { join } from "node:path";
-import { applyCommand, emptyMetadata } from "../../model/cluster/apply.ts";
+import { applyCommand, emptyMetadata, replayCommands } from "../../model/cluster/apply.ts";
 import type {
   Metadata,
   MetadataChange,
@@ -32,10 +32,10 @@ export class ShardMetadata implements MetadataStore {
     const store = new ShardMetadata(env, messaging);
     const recovered = Promise.withResolvers<void>();
     publishMetadata.serve(messaging, ({ snapshot, commands }) => {
-      if (snapshot) store.current = decodeSnapshot(snapshot);
-      const outcomes = commands.map((command) => store.#apply(command));
+      if (!snapshot) return commands.map((command) => store.#apply(command));
+      store.current = replayCommands(decodeSnapshot(snapshot), commands);
       recovered.resolve();
-      return outcomes;
+      return [];
     });
     if (messaging.self.shard === 0) {
       store.#group0 = await Group0.open(env, messaging, join(workDirectory, "group0"), () => store.current);

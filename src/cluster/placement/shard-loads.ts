@@ -1,21 +1,18 @@
 /** How many of the balancer's tablets each shard holds. Ring ranges are left out, since it cannot move them. */
-import type { Metadata, NodeDefinition } from "../../model/cluster/metadata.ts";
-import type { HostId, ShardAddress } from "../../model/cluster/tablet-map.ts";
+import { emptyMetadata } from "../../model/cluster/apply.ts";
+import type { Metadata, NodeDefinition, Placement } from "../../model/cluster/metadata.ts";
+import type { HostId, ShardAddress, TabletMap } from "../../model/cluster/tablet-map.ts";
 
 export class ShardLoads {
   readonly #counts = new Map<HostId, number[]>();
 
-  /** Without metadata, every shard starts empty. */
-  constructor(metadata?: Metadata) {
-    for (const node of metadata?.nodes.values() ?? []) this.#countsOf(node);
-    for (const { table, tablets } of metadata?.placements.values() ?? []) {
-      if (metadata?.keyspaces.get(table.keyspace)?.definition.initialTablets === null) continue;
-      for (const { replicas } of tablets.tablets) {
-        for (const { host, shard } of replicas) {
-          const counts = this.#counts.get(host);
-          if (counts) counts[shard] = (counts[shard] ?? 0) + 1;
-        }
-      }
+  /** Every shard starts empty unless the metadata says otherwise. */
+  constructor(metadata: Metadata = emptyMetadata) {
+    for (const node of metadata.nodes.values()) this.#countsOf(node);
+    for (const { definition, tables } of metadata.keyspaces.values()) {
+      if (definition.initialTablets === null) continue;
+      for (const { storageId } of tables.values())
+        this.#count((metadata.placements.get(storageId) as Placement).tablets);
     }
   }
 
@@ -31,6 +28,15 @@ export class ShardLoads {
     const shard = counts.indexOf(least);
     counts[shard] = least + 1;
     return { host: node.host, shard };
+  }
+
+  #count({ tablets }: TabletMap): void {
+    for (const { replicas } of tablets) {
+      for (const { host, shard } of replicas) {
+        const counts = this.#counts.get(host);
+        if (counts) counts[shard] = (counts[shard] ?? 0) + 1;
+      }
+    }
   }
 
   #countsOf({ host, shardCount }: NodeDefinition): number[] {

@@ -16,9 +16,19 @@ export const emptyMetadata: Metadata = {
 const changesOutsideSchema: readonly MetadataChange["kind"][] = ["put-node", "truncate-table", "place-table"];
 
 /** Gives the metadata itself if the command was planned on another version. Throws on a change that cannot apply. */
-export function applyCommand(metadata: Metadata, { baseVersion, id, changes }: MetadataCommand): Metadata {
+export function applyCommand(metadata: Metadata, command: MetadataCommand): Metadata {
+  return advance(metadata, command, new Set());
+}
+
+/** The same as applying each in turn. Nobody sees the versions in between, so a map is copied once for all. */
+export function replayCommands(metadata: Metadata, commands: readonly MetadataCommand[]): Metadata {
+  const copies = new Set();
+  return commands.reduce((current, command) => advance(current, command, copies), metadata);
+}
+
+function advance(metadata: Metadata, { baseVersion, id, changes }: MetadataCommand, copies: Set<unknown>): Metadata {
   if (baseVersion !== metadata.version) return metadata;
-  const draft = new Draft(metadata);
+  const draft = new Draft(metadata, copies);
   for (const change of changes) draft.apply(change);
   const { nodes, keyspaces, placements, nextStorageId } = draft;
   const keepsSchema = changes.every(({ kind }) => changesOutsideSchema.includes(kind));
@@ -32,9 +42,11 @@ class Draft {
   keyspaces: Metadata["keyspaces"];
   placements: Metadata["placements"];
   nextStorageId: number;
-  readonly #copies = new Set<unknown>();
+  /** The maps that no published version holds. */
+  readonly #copies: Set<unknown>;
 
-  constructor(base: Metadata) {
+  constructor(base: Metadata, copies: Set<unknown>) {
+    this.#copies = copies;
     this.nodes = base.nodes;
     this.keyspaces = base.keyspaces;
     this.placements = base.placements;

@@ -5,7 +5,7 @@ import { encodeSnapshot } from "../../../src/model/cluster/snapshot.ts";
 import { createTable, putKeyspace } from "../../model/cluster/examples.ts";
 import { Simulation } from "../../support/simulated-env/simulation.ts";
 
-const logPath = "/work/group0/log";
+const logPath = "/node/group0/log";
 
 function start(seed) {
   const simulation = new Simulation(seed);
@@ -13,7 +13,7 @@ function start(seed) {
   const open = (host = "host") => {
     const { env } = machine;
     const shards = machine.shardLinks(3).map((links, shard) => new ShardMessaging(env.clock, { host, shard }, links));
-    return Promise.all(shards.map((messaging) => ShardMetadata.open(env, messaging, "/work")));
+    return Promise.all(shards.map((messaging) => ShardMetadata.open(env, messaging, "/node")));
   };
   return { machine, open, run: (work) => simulation.run(work), random: simulation.random };
 }
@@ -140,7 +140,7 @@ describe("the log", () => {
     const { machine, open, run } = start(1);
     await run(open());
     machine.kill();
-    expect(await run(failureOf(open("stranger")))).toStartWith("startup: /work/group0 belongs to node host");
+    expect(await run(failureOf(open("stranger")))).toStartWith("startup: /node/group0 belongs to node host");
     const bytes = Buffer.from(machine.files.read(logPath));
     bytes.writeUInt32BE(2, 4);
     bytes.writeUInt32BE(Bun.hash.crc32(bytes.subarray(0, 8)), 8);

@@ -1,5 +1,5 @@
 import { expect, test } from "bun:test";
-import { applyCommand, emptyMetadata } from "../../../src/model/cluster/apply.ts";
+import { applyCommand, emptyMetadata, replayCommands } from "../../../src/model/cluster/apply.ts";
 import { decodeSnapshot, encodeSnapshot } from "../../../src/model/cluster/snapshot.ts";
 import { applied, createTable, putKeyspace } from "./examples.ts";
 
@@ -57,4 +57,12 @@ test("a change that cannot apply throws", () => {
   expect(() => applied(base, createTable("missing", "one"))).toThrow("keyspace that exists");
   expect(() => applied(base, { kind: "drop-table", keyspace: "b", name: "one" })).toThrow("table that exists");
   expect(() => applied(base, { kind: "from-the-future" })).toThrow("Unknown change");
+});
+
+test("replaying commands equals applying each, and leaves the first version alone", () => {
+  const changes = [createTable("a", "four"), { kind: "truncate-table", ...one }, { kind: "drop-keyspace", name: "b" }];
+  const commands = changes.map((change, index) => ({ baseVersion: 1 + index, id: `id-${index}`, changes: [change] }));
+  const withRepeat = [...commands, commands[0]];
+  expect(replayCommands(base, withRepeat)).toEqual(withRepeat.reduce(applyCommand, base));
+  expect(placed(base)).toBe("1:one 2:two 3:three");
 });

@@ -7,7 +7,7 @@ import { Simulation } from "./simulation.ts";
 function start(seed) {
   const simulation = new Simulation(seed);
   const machine = simulation.addMachine();
-  machine.files.makeDirectory("/work");
+  machine.files.makeDirectory("/node");
   return { simulation, machine };
 }
 
@@ -26,7 +26,7 @@ async function outcomes(work, look, end = "crash") {
 describe("the simulated environment", () => {
   const within = async (body) => {
     const { simulation, machine } = start(1);
-    await simulation.run(body(machine.env, "/work"));
+    await simulation.run(body(machine.env, "/node"));
   };
   testEnvContract(within, { socketOverflowBytes: 200_000 });
 });
@@ -55,14 +55,14 @@ test("nothing that a crashed process began completes, which shows as a deadlock"
 
 describe("unsynced sectors", () => {
   const overwrite = async (disk, { files }) => {
-    files.write("/work/file", new Uint8Array(1536).fill(1));
-    const file = await disk.open("/work/file", "update");
+    files.write("/node/file", new Uint8Array(1536).fill(1));
+    const file = await disk.open("/node/file", "update");
     await file.write(new Uint8Array(512).fill(2), 0);
     const syncing = file.sync();
     file.writeNow(new Uint8Array(1024).fill(3), 0, 1024, 512);
     await syncing;
   };
-  const sectors = (files) => [0, 512, 1024].map((position) => files.read("/work/file")[position]).join("");
+  const sectors = (files) => [0, 512, 1024].map((position) => files.read("/node/file")[position]).join("");
 
   test("are lost independently in a crash, also if written while a sync ran", async () => {
     expect(await outcomes(overwrite, sectors)).toEqual(["211", "213", "231", "233"]);
@@ -75,20 +75,20 @@ describe("unsynced sectors", () => {
 
 test("unsynced names are lost independently", async () => {
   const create = async (disk) => {
-    await disk.open("/work/a", "create");
-    await disk.syncDirectory("/work");
-    await disk.open("/work/b", "create");
-    await disk.open("/work/c", "create");
+    await disk.open("/node/a", "create");
+    await disk.syncDirectory("/node");
+    await disk.open("/node/b", "create");
+    await disk.open("/node/c", "create");
   };
-  const names = (files) => files.paths().join("").replaceAll("/work/", "");
+  const names = (files) => files.paths().join("").replaceAll("/node/", "");
   expect(await outcomes(create, names)).toEqual(["a", "ab", "abc", "ac"]);
 });
 
 test("replaceFile leaves the old bytes or the new at every step, and the new once it returns", async () => {
-  const content = (files) => [...new Set(files.read("/work/file")), files.read("/work/file").length].join();
+  const content = (files) => [...new Set(files.read("/node/file")), files.read("/node/file").length].join();
   const replaceUpTo = (step) => (disk, machine) => {
-    machine.files.write("/work/file", new Uint8Array(900).fill(1));
-    return Promise.race([machine.crashAtStep(step()), replaceFile(disk, "/work/file", new Uint8Array(2000).fill(2))]);
+    machine.files.write("/node/file", new Uint8Array(900).fill(1));
+    return Promise.race([machine.crashAtStep(step()), replaceFile(disk, "/node/file", new Uint8Array(2000).fill(2))]);
   };
   let runs = 0;
   expect(
@@ -109,18 +109,18 @@ test("a fault fails the operation that it picks", async () => {
   const { simulation, machine } = start(1);
   machine.fault = ({ kind, path }) => (kind === "write" && path.includes("full") ? "ENOSPC" : undefined);
   const replace = (path) => simulation.run(replaceFile(machine.env.disk, path, Uint8Array.of(1)));
-  expect(await replace("/work/full").catch((error) => error.code)).toBe("ENOSPC");
-  await replace("/work/fine");
-  machine.files.damage("/work/fine", -1);
-  expect(await simulation.run(readWholeFile(machine.env.disk, "/work/fine"))).toEqual(Uint8Array.of(254));
+  expect(await replace("/node/full").catch((error) => error.code)).toBe("ENOSPC");
+  await replace("/node/fine");
+  machine.files.damage("/node/fine", -1);
+  expect(await simulation.run(readWholeFile(machine.env.disk, "/node/fine"))).toEqual(Uint8Array.of(254));
   expect(machine.env.disk.openFiles.size).toBe(0);
 });
 
 test("data is cold after a crash until it has been read", async () => {
   const { simulation, machine } = start(1);
-  machine.files.write("/work/file", Uint8Array.of(1));
+  machine.files.write("/node/file", Uint8Array.of(1));
   machine.crash();
-  const file = await simulation.run(machine.env.disk.open("/work/file", "read"));
+  const file = await simulation.run(machine.env.disk.open("/node/file", "read"));
   const target = new Uint8Array(1);
   expect(file.readCached(target, 0, 1, 0)).toBe(false);
   await simulation.run(file.read(target, 0));
