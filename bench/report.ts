@@ -9,9 +9,14 @@ export interface Result {
 
 export function markdownOf({ title, figures }: Result): string {
   const { Messina: ours = [], Cassandra: theirs = [] } = figures;
-  const rows = ours.map((figure) => {
-    const other = theirs.find(({ label }) => label === figure.label);
-    return [figure.label, summaryOf(figure), other ? summaryOf(other) : "", other ? advantageOf(figure, other) : ""];
+  const rows = [...new Set([...ours, ...theirs].map(({ label }) => label))].map((label) => {
+    const [our, their] = [ours, theirs].map((side) => side.find((figure) => figure.label === label));
+    return [
+      label,
+      our ? summaryOf(our) : "",
+      their ? summaryOf(their) : "",
+      our && their ? advantageOf(our, their) : "",
+    ];
   });
   const table = [["", "Messina", "Cassandra", "Advantage"], ["---", "--:", "--:", "--:"], ...rows];
   const lines = table.map((cells) => `| ${cells.slice(0, theirs.length > 0 ? 4 : 2).join(" | ")} |`);
