@@ -36,7 +36,7 @@ export interface ColumnValue {
 }
 
 /** Stands for the read `Output` of the same kind and column. */
-export interface CellOutput {
+interface CellOutput {
   readonly kind: "writetime" | "ttl" | "elements";
   readonly type: CqlType;
   readonly column: Column;
@@ -51,7 +51,7 @@ export interface AggregateCall {
 }
 
 /** A function, a cast, an operator, or a collection, tuple, user type or vector literal that is not constant. */
-export interface Call {
+interface Call {
   readonly kind: "call";
   readonly type: CqlType;
   readonly function: ScalarFunction;
@@ -103,7 +103,7 @@ export function childrenOf(expression: Expression): readonly Expression[] {
 }
 
 /** Whether the expression, or any part of it, passes the test. */
-export function containsExpression(expression: Expression, test: (part: Expression) => boolean): boolean {
+function containsExpression(expression: Expression, test: (part: Expression) => boolean): boolean {
   return test(expression) || childrenOf(expression).some((child) => containsExpression(child, test));
 }
 
