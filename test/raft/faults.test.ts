@@ -86,3 +86,14 @@ test("an entry of an earlier term is not committed by counting its copies", () =
   };
   expect([accept(2), accept(3)]).toEqual([[], ["old"]]);
 });
+
+test("a follower commits no further than its log is known to match", () => {
+  const group = new Group(["a", "b", "c"], () => 0, watchSafety().observe);
+  const append = (from, term, previous, entries, commitIndex) =>
+    group.server("c").receive({ kind: "append", from, to: "c", term, previous, entries, commitIndex });
+  const entries = ["kept", "replaced"].map((command, place) => ({ term: 1, index: place + 1, command }));
+  append("a", 1, { term: 0, index: 0 }, entries, 0);
+  append("b", 2, { term: 1, index: 1 }, [], 2);
+  group.settle("c");
+  expect(group.members.get("c").state).toEqual(["kept"]);
+});
