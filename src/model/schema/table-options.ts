@@ -1,5 +1,8 @@
 export type OptionMap = Readonly<Record<string, string>>;
 
+/** Twenty years, for a default TTL as for that of a write. */
+export const maxTtlSeconds = 20 * 365 * 24 * 60 * 60;
+
 export const tombstoneGcModes = ["timeout", "repair", "immediate", "disabled"] as const;
 
 export type TombstoneGc = {

@@ -88,6 +88,7 @@ function dropColumns(current: TableDefinition, change: Change<"drop">, planning:
   checkListLength(change.columns);
   if (current.compactStorage) throw invalid("Cannot drop columns from a COMPACT STORAGE table");
   const droppedAtMs = change.timestamp ? parseDropTime(change.timestamp.text) : planning.env.clock.nowMs();
+  if (change.timestamp) planning.warnings.push("USING TIMESTAMP only dates the drop: later values are dropped too");
   let table = current;
   for (const name of change.columns) {
     if (change.ifExists && !findColumn(table, name)) continue;

@@ -2,6 +2,7 @@
 import { readInt32 } from "../../model/byte-span.ts";
 import type { Timestamp } from "../../model/data/builders.ts";
 import { invalid } from "../../model/errors.ts";
+import { maxTtlSeconds } from "../../model/schema/table-options.ts";
 import { types } from "../../model/types/cql-type.ts";
 import type { QueryContext } from "../context.ts";
 import { locate, ValueSpan } from "../expression/evaluate.ts";
@@ -12,7 +13,6 @@ import { type BoundValues, nullLength, type Request, unsetLength } from "../requ
 import type { Using } from "../syntax/ast/data-statements.ts";
 
 const secondsPerDay = 24 * 60 * 60;
-const maxTtlSeconds = 20 * 365 * secondsPerDay;
 const maxTimestampLeadMs = 3 * secondsPerDay * 1000;
 const leastTimestamp = -(2n ** 63n);
 

@@ -2,6 +2,7 @@
 import { configurationError, invalid } from "../../../model/errors.ts";
 import {
   defaultTableOptions,
+  maxTtlSeconds,
   type OptionMap,
   type TableOptions,
   type TombstoneGc,
@@ -26,7 +27,6 @@ import {
 
 type Parser<Value> = (name: string, value: PropertyValue) => Value;
 
-const maxTtlSeconds = 20 * 365 * 24 * 60 * 60;
 /** What 20 bits a key give, which is where both peers stop. */
 const minBloomFilterChance = 6.71e-5;
 
@@ -90,20 +90,18 @@ export function applyTableProperties(base: TableOptions, properties: Properties)
 }
 
 /** Tells of the choices among these properties that are recorded, but that storage does not act on. */
-export function warningsAbout({ compaction, compression }: TableOptions, properties: Properties): string[] {
-  const warnings: string[] = [];
-  if (properties.has("compaction") && compaction.class !== defaultTableOptions.compaction.class) {
-    warnings.push(`${compaction.class} is recorded, but the table is compacted with SizeTieredCompactionStrategy`);
-  }
-  const compressor = compression.sstable_compression;
-  if (
-    properties.has("compression") &&
-    compressor &&
-    compressor !== defaultTableOptions.compression.sstable_compression
-  ) {
-    warnings.push(`${compressor} is recorded, but the table is compressed with LZ4Compressor`);
-  }
-  return warnings;
+export function warningsAbout(
+  { compaction, compression, tombstone_gc }: TableOptions,
+  properties: Properties,
+): string[] {
+  const choices = [
+    ["compaction", compaction.class, defaultTableOptions.compaction.class],
+    ["compression", compression.sstable_compression, defaultTableOptions.compression.sstable_compression],
+    ["tombstone_gc", tombstone_gc.mode, defaultTableOptions.tombstone_gc.mode],
+  ] as const;
+  return choices
+    .filter(([name, chosen, running]) => properties.has(name) && chosen !== undefined && chosen !== running)
+    .map(([name, chosen, running]) => `The ${name} '${chosen}' is recorded, but the table uses '${running}'`);
 }
 
 function emptyOnly(name: string, value: PropertyValue): void {
