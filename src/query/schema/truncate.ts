@@ -16,7 +16,8 @@ export function prepareTruncate(statement: TruncateStatement, scope: Scope): Sta
   const { keyspace, name } = table;
   const { env, metadata: store } = scope.context;
   const variables = new Variables();
-  const timeout = statement.timeout && prepareTimeout(statement.timeout, new ExpressionPreparer(scope, table, variables));
+  const timeout =
+    statement.timeout && prepareTimeout(statement.timeout, new ExpressionPreparer(scope, table, variables));
 
   /** The timeout bounds the wait for other changes, so a TRUNCATE that times out has removed nothing. */
   async function truncate(request: Request) {
