@@ -11,6 +11,8 @@ export async function startWithKeyspace(...statements: string[]) {
   return node;
 }
 
+export type ShardClient = Awaited<ReturnType<typeof connectToShard>>;
+
 export async function connectToShard(node: SimulatedNode, shard: number, options?: ClientOptions) {
   let client = await node.connect(options);
   while ((await node.run(client.supported())).SCYLLA_SHARD[0] !== String(shard)) client = await node.connect(options);

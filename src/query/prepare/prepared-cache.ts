@@ -83,7 +83,7 @@ export class PreparedCache {
       (known.resultColumnsChanged || known.registration.resultDigest !== registration.resultDigest);
     if (known) this.#budget.remove(known);
     const bytes = estimatePlanBytes(registration.source.text);
-    const entry = { id, registration, resultColumnsChanged, prepared: undefined, bytes, used: true };
+    const entry = { id, registration, resultColumnsChanged, prepared: undefined, bytes, used: false };
     this.#budget.add(entry);
     const index = readInt32(id, 0);
     this.#buckets.set(index, [...(this.#buckets.get(index) ?? []), entry]);

@@ -1,5 +1,5 @@
 /** Applies one statement's operations on the collections and user types of the row that is being built. */
-import type { MutationBuilder, Timestamp } from "../../model/data/builders.ts";
+import type { MutationBuilder } from "../../model/data/builders.ts";
 import { assert, invalid } from "../../model/errors.ts";
 import { findSorted } from "../../model/find-sorted.ts";
 import type { Column } from "../../model/schema/table.ts";
@@ -10,23 +10,21 @@ import { decodeInt, emptyValue, type Value } from "../../model/types/scalars.ts"
 import type { QueryContext } from "../context.ts";
 import { evaluate, isUnset } from "../expression/evaluate.ts";
 import type { BoundValues } from "../request.ts";
-import { newListIds } from "./list-ids.ts";
+import { type ListEnd, newListIds } from "./list-ids.ts";
 import { fieldKey, type Operation } from "./operation.ts";
 import type { ListCell, StoredRow } from "./stored-partition.ts";
 
 export class ElementWriter {
   readonly #context: QueryContext;
   readonly #mutation: MutationBuilder;
-  readonly #requestTimestamp: Timestamp;
   readonly #values: BoundValues;
   readonly #stored: StoredRow | undefined;
   /** Each list as the operations so far have left it, which is what the next one counts and searches in. */
   readonly #lists = new Map<Column, ListCell[]>();
 
-  constructor(context: QueryContext, requestTimestamp: Timestamp, values: BoundValues, stored: StoredRow | undefined) {
+  constructor(context: QueryContext, values: BoundValues, stored: StoredRow | undefined) {
     this.#context = context;
     this.#mutation = context.builders.mutation;
-    this.#requestTimestamp = requestTimestamp;
     this.#values = values;
     this.#stored = stored;
   }
@@ -56,7 +54,7 @@ export class ElementWriter {
     else this.#mutation.setElement(column, key, value);
   }
 
-  #add(column: Column, value: Uint8Array, end: "front" | "back"): void {
+  #add(column: Column, value: Uint8Array, end: ListEnd): void {
     const { kind } = column.type;
     if (kind === "list") this.#extendList(column, unpackList(value), end);
     else if (kind === "set") for (const element of unpackList(value)) this.#put(column, element, emptyValue);
@@ -68,8 +66,8 @@ export class ElementWriter {
     }
   }
 
-  #extendList(column: Column, elements: readonly Uint8Array[], end: "front" | "back"): void {
-    const ids = newListIds(this.#context, this.#requestTimestamp, elements.length, end);
+  #extendList(column: Column, elements: readonly Uint8Array[], end: ListEnd): void {
+    const ids = newListIds(this.#context, elements.length, end);
     const added = elements.map((value, index) => ({ key: ids[index] as Uint8Array, value }));
     for (const { key, value } of added) this.#put(column, key, value);
     const cells = this.#list(column);

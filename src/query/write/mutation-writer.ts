@@ -74,7 +74,7 @@ export class MutationWriter {
       const { column } = operation;
       if (column.kind !== kind) continue;
       if (operation.kind !== "set") {
-        elements ??= new ElementWriter(this.#context, this.#timestamp, values, stored);
+        elements ??= new ElementWriter(this.#context, values, stored);
         elements.apply(operation);
         continue;
       }
