@@ -48,6 +48,7 @@ export function bindTest(
   const { operator, subjects } = restriction;
   const operands = bindOperand(restriction, values, nulls);
   const compare = tupleComparatorOf(subjects);
+  if (operator === "NOT IN" && evaluate(restriction.operand, values) === null) return () => false;
   if (operator === "IN" || operator === "NOT IN") {
     operands.sort(compare);
     return (subject) => Boolean(findSorted(operands, (each) => compare(each, subject))) === (operator === "IN");

@@ -52,7 +52,7 @@ export function analyzeReadWhere(clause: WhereClause): ReadWhere {
   if (unserved.some((restriction) => restriction.kind === "tuple" && isBound(restriction))) {
     throw invalid("Multi-column slice restrictions need = or IN on all the clustering columns before them");
   }
-  const whyFiltered = unserved[0] ? `${clustering.whyUnserved(unserved[0])} without ALLOW FILTERING` : needsFiltering;
+  const whyFiltered = unserved[0] ? `${clustering.whyUnserved(unserved[0])}; use ALLOW FILTERING` : needsFiltering;
 
   const equalities = restrictions.filter(({ kind, operator }) => kind !== "part" && operator === "=");
   return {

@@ -59,7 +59,8 @@ export class BoundSelect {
     if (partition) this.#beginPartition(partition);
     else this.#beginScan(this.tokenRanges[range] as TokenRange);
 
-    const countsRows = plan.where.rowFilter.length === 0 && plan.groupKey === undefined;
+    // The engine can keep the count unless rows are lost to a filter or merged into groups before they are counted.
+    const countsRows = plan.where.rowFilter.length === 0 && (plan.groupKey === undefined || plan.firstRowOnly);
     const rowsPerPartition = countsRows ? this.perPartitionLimit : unlimited;
     const limits = { rows, rowsPerPartition, bytes: pageBytes, tombstones };
     const command = context.builders.read.finish(limits, this.nowSeconds, after);

@@ -5,7 +5,7 @@
 import { readInt32, writeInt32 } from "../../model/byte-span.ts";
 import { isPosition } from "../../model/data/position.ts";
 import { type Position, unlimited } from "../../model/data/read.ts";
-import { protocolError } from "../../model/errors.ts";
+import { invalid } from "../../model/errors.ts";
 
 /** A point between two rows of a statement's ranges. */
 export interface Place {
@@ -49,5 +49,5 @@ export function decodePagingState(bytes: Uint8Array, rangeCount: number): Paging
     const countsFit = rowsLeft > 0 && range >= 0 && range < rangeCount && partitionRows >= 0;
     if (countsFit && (after === undefined || isPosition(after))) return { rowsLeft, range, after, partitionRows };
   }
-  throw protocolError("Invalid value for the paging state");
+  throw invalid("Invalid value for the paging state");
 }
