@@ -44,10 +44,18 @@ export async function resolveAddresses(network: Network, settings: Settings): Pr
 export async function claimNativePorts(network: Network, address: string, settings: Settings): Promise<NativePorts> {
   const claim = (option: PortOption) => {
     const port = settings[option];
+    // Listening would let in a client that waits for the port, only to drop it, so that is the last resort.
+    if (port !== 0 && network.isSurelyFree?.({ address, port })) return { port, close() {} };
     return explainingListenFailure(option, address, port, () =>
       network.listen({ address, port }, { shared: false }, turnAway),
     );
   };
+  if (
+    settings.native_transport_port !== 0 &&
+    settings.native_transport_port === settings.native_shard_aware_transport_port
+  ) {
+    throw startupError("native_transport_port and native_shard_aware_transport_port must differ");
+  }
   const main = await claim("native_transport_port");
   try {
     const shardAware = await claim("native_shard_aware_transport_port");

@@ -81,6 +81,8 @@ export interface Network {
   resolve(host: string): Promise<string>;
   /** With `shared`, several shards listen on one port and the kernel spreads connections over them. */
   listen(endpoint: Endpoint, options: { readonly shared: boolean }, accept: Acceptor): Promise<Listener>;
+  /** True if the port is proven free without listening on it; false if it is taken or the platform cannot tell. */
+  isSurelyFree?(endpoint: Endpoint): boolean;
   connect(endpoint: Endpoint, accept: Acceptor): Promise<void>;
   /** Whether `Socket.detach` works on this platform. */
   readonly canDetach: boolean;

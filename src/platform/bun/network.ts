@@ -35,6 +35,10 @@ export class BunNetwork implements Network {
     return { port: listener.port, close: () => listener.stop(false) };
   }
 
+  isSurelyFree({ address, port }: Endpoint): boolean {
+    return this.#systemCalls.canBind?.(address, port) ?? false;
+  }
+
   async connect({ address, port }: Endpoint, accept: Acceptor): Promise<void> {
     await Bun.connect({ hostname: address, port, socket: this.#events(accept) });
   }

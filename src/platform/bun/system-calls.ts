@@ -10,10 +10,12 @@ export interface SystemCalls {
   tryLock?(descriptor: number): boolean | undefined;
   /** A second descriptor for the same connection; negative on failure. */
   duplicate?(descriptor: number): number;
+  /** Whether a socket could be bound exclusively. It never listens. */
+  canBind?(address: string, port: number): boolean;
 }
 
 export function loadSystemCalls(): SystemCalls {
-  if (process.platform === "linux") return { ...posixCalls(linux), ...linuxCalls() };
+  if (process.platform === "linux") return { ...posixCalls(linux), ...linuxCalls(), canBind };
   return process.platform === "darwin" ? posixCalls(darwin) : {};
 }
 
@@ -65,6 +67,33 @@ function linuxCalls(): SystemCalls {
       return count >= 0 || lastError() === linux.wouldBlock ? "would-wait" : "unsupported";
     },
   };
+}
+
+const addressFamilies = { v4: { number: 2, addressOffset: 4 }, v6: { number: 10, addressOffset: 8 } };
+const streamSocket = 1; // SOCK_STREAM
+/** Connections that linger from the last run must not count as holding the port. */
+const reuseAddress = [1, 2] as const; // SOL_SOCKET, SO_REUSEADDR
+
+function canBind(address: string, port: number): boolean {
+  const calls = bind(linux, {
+    inet_pton: { args: ["i32", "ptr", "ptr"], returns: "i32" },
+    socket: { args: ["i32", "i32", "i32"], returns: "i32" },
+    setsockopt: { args: ["i32", "i32", "i32", "ptr", "u32"], returns: "i32" },
+    bind: { args: ["i32", "ptr", "u32"], returns: "i32" },
+    close: { args: ["i32"], returns: "i32" },
+  });
+  const family = address.includes(":") ? addressFamilies.v6 : addressFamilies.v4;
+  // A `struct sockaddr_in6`, or a `struct sockaddr_in` with room to spare.
+  const name = Buffer.alloc(28);
+  name.writeUInt16LE(family.number, 0);
+  name.writeUInt16BE(port, 2);
+  if (calls?.inet_pton(family.number, Buffer.from(`${address}\0`), name.subarray(family.addressOffset)) !== 1)
+    return false;
+  const descriptor = calls.socket(family.number, streamSocket, 0);
+  calls.setsockopt(descriptor, ...reuseAddress, Int32Array.of(1), Int32Array.BYTES_PER_ELEMENT);
+  const bound = calls.bind(descriptor, name, name.length) === 0;
+  calls.close(descriptor);
+  return bound;
 }
 
 /** Every thread has its own `errno`, at an address that stays the same. */
