@@ -23,7 +23,8 @@ try {
   fs.mkdirSync("build", { recursive: true });
   await takeLock();
   try {
-    setUp();
+    // Whoever held the lock may have done it all.
+    if (spawnSync("sh", ["scripts/is-built"]).status !== 0) setUp();
   } finally {
     fs.rmSync(lock, { force: true });
   }
