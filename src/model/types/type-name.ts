@@ -3,23 +3,33 @@ import type { CqlType } from "./cql-type.ts";
 
 /** A type as CQL and `system_schema` spell it. A user type is named without its keyspace. */
 export function formatType(type: CqlType): string {
-  const frozen = type.kind === "tuple" || ("frozen" in type && type.frozen);
-  return frozen ? `frozen<${formatBareType(type)}>` : formatBareType(type);
+  return format(type, false);
 }
 
-function formatBareType(type: CqlType): string {
+/** Names each user type with its keyspace. */
+export function formatQualifiedType(type: CqlType): string {
+  return format(type, true);
+}
+
+function format(type: CqlType, qualified: boolean): string {
+  const frozen = type.kind === "tuple" || ("frozen" in type && type.frozen);
+  return frozen ? `frozen<${formatBareType(type, qualified)}>` : formatBareType(type, qualified);
+}
+
+function formatBareType(type: CqlType, qualified: boolean): string {
+  const inner = (innerType: CqlType) => format(innerType, qualified);
   switch (type.kind) {
     case "list":
     case "set":
-      return `${type.kind}<${formatType(type.element)}>`;
+      return `${type.kind}<${inner(type.element)}>`;
     case "map":
-      return `map<${formatType(type.key)}, ${formatType(type.value)}>`;
+      return `map<${inner(type.key)}, ${inner(type.value)}>`;
     case "tuple":
-      return `tuple<${type.elements.map(formatType).join(", ")}>`;
+      return `tuple<${type.elements.map(inner).join(", ")}>`;
     case "vector":
-      return `vector<${formatType(type.element)}, ${type.dimensions}>`;
+      return `vector<${inner(type.element)}, ${type.dimensions}>`;
     case "udt":
-      return quoteIdentifier(type.name);
+      return (qualified ? `${quoteIdentifier(type.keyspace)}.` : "") + quoteIdentifier(type.name);
     default:
       return type.kind;
   }

@@ -7,7 +7,7 @@ import {
   type NativeTypeName,
   types,
 } from "../../model/types/cql-type.ts";
-import { formatType } from "../../model/types/type-name.ts";
+import { formatQualifiedType } from "../../model/types/type-name.ts";
 import { containsDuration, freeze, listOf, mapOf, setOf, tupleOf } from "../../model/types/type-relations.ts";
 import type { QualifiedName, TypeSyntax } from "../syntax/ast/names.ts";
 import type { Scope } from "./scope.ts";
@@ -77,7 +77,7 @@ class TypeResolver {
 }
 
 function checkCollection(type: CollectionType): CqlType {
-  const refuse = (reason: string) => invalid(`${reason}: ${formatType(type)}`);
+  const refuse = (reason: string) => invalid(`${reason}: ${formatQualifiedType(type)}`);
   for (const inner of type.kind === "map" ? [type.key, type.value] : [type.element]) {
     if (inner.kind === "counter") throw refuse("Counters are not allowed inside collections");
     if (isMultiCell(inner)) throw refuse("Non-frozen user types or collections are not allowed inside collections");
