@@ -10,7 +10,7 @@ export const maxReplicationFactor = 255;
 
 const maxTypeDepth = 32;
 /** A definition holds its user types by value, so a few short statements could double its size again and again. */
-const maxTypeParts = 32_768;
+const maxTypeParts = 8192;
 
 const maxNameLengths = {
   Keyspace: 48,
