@@ -34,9 +34,10 @@ export class CounterUpdate {
     this.#nowSeconds = nowSeconds;
     // Equal keys may be spelled differently, as 1.0 and 1.00 are, but their reads are the same bytes.
     const byCounter = Map.groupBy(increments, (increment) => this.readOf(increment).bytes.toBase64());
-    this.increments = [...byCounter.values()].map((same) =>
-      same.reduce((sum, next) => ({ ...sum, delta: sum.delta + next.delta })),
-    );
+    this.increments = [...byCounter.values()].map((same) => ({
+      ...(same[0] as CounterIncrement),
+      delta: same.reduce((sum, { delta }) => sum + delta, 0n),
+    }));
   }
 
   /** Owns its bytes. */

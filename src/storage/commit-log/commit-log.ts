@@ -77,7 +77,7 @@ export class CommitLog {
   async close(): Promise<void> {
     this.#isSyncDue = true;
     this.#commit();
-    while (this.#syncing) await this.#syncing;
+    while (this.#syncing !== undefined) await this.#syncing;
     this.#syncTimer?.cancel();
     await this.#writer.close();
   }

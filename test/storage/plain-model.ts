@@ -1,0 +1,72 @@
+/**
+ * What a table must answer, worked out by brute force from every write it ever got. It forgets nothing and shares no
+ * code with the engine. Rows are keyed by an ascending number and a descending string; `null` is the static row.
+ */
+export class PlainModel {
+  /** By partition. */
+  cells = new Map();
+  deletions = new Map();
+
+  /** A cell is `{ row, column, element, timestamp, value, dead, ttl, expiry }`. */
+  addCell(partition, cell) {
+    this.cells.set(partition, [...(this.cells.get(partition) ?? []), cell]);
+  }
+
+  /** `covers` is asked of each cell. */
+  addDeletion(partition, timestamp, covers) {
+    this.deletions.set(partition, [...(this.deletions.get(partition) ?? []), { timestamp, covers }]);
+  }
+
+  /** Each row is `[partition, first, second, static, a, its writetime, its ttl, map]`. */
+  rows(partition, { now, slices, reversed, staticOnlyRows }) {
+    const live = this.#liveCells(partition, now);
+    const shared = live.find((cell) => cell.row === null)?.value ?? null;
+    const byRow = Map.groupBy(
+      live.filter(({ row }) => row !== null),
+      ({ row }) => row.join(),
+    );
+    const chosen = [...byRow.values()]
+      .filter(([{ row }]) => !slices || slices.some((slice) => isInSlice(row, slice)))
+      .sort(([left], [right]) => compareToPrefix(left.row, right.row) * (reversed ? -1 : 1));
+    if (chosen.length === 0 && shared !== null && staticOnlyRows)
+      return [[partition, null, null, shared, null, null, null, []]];
+    return chosen.map((cells) => {
+      const a = cells.find(({ column }) => column === "a");
+      const map = cells.filter(({ column }) => column === "m").map(({ element, value }) => [element, value]);
+      const ttl = a?.ttl ? a.expiry - now : null;
+      map.sort(([left], [right]) => left - right);
+      return [partition, ...cells[0].row, shared, a?.value ?? null, a?.timestamp ?? null, ttl, map];
+    });
+  }
+
+  #liveCells(partition, now) {
+    const versions = Map.groupBy(this.cells.get(partition) ?? [], (cell) =>
+      JSON.stringify([cell.row, cell.column, cell.element]),
+    );
+    const deletions = this.deletions.get(partition) ?? [];
+    return [...versions.values()]
+      .map((cells) => cells.toSorted(compareVersions).at(-1))
+      .filter((cell) => !cell.dead && (!cell.ttl || cell.expiry > now))
+      .filter((cell) => !deletions.some(({ timestamp, covers }) => timestamp >= cell.timestamp && covers(cell)));
+  }
+}
+
+export function isInSlice(row, [start, end]) {
+  const isAfter = ({ prefix, side }) => (compareToPrefix(row, prefix) || (side === "before" ? 1 : -1)) > 0;
+  return isAfter(start) && !isAfter(end);
+}
+
+function compareToPrefix(row, prefix) {
+  if (prefix.length === 0) return 0;
+  return row[0] - prefix[0] || (prefix.length === 1 ? 0 : compareText(prefix[1], row[1]));
+}
+
+function compareVersions(left, right) {
+  const rank = ({ timestamp, dead, ttl, expiry }) => [timestamp, dead ? 1 : 0, ttl ? expiry : 0, -ttl];
+  const difference = rank(left).map((value, index) => value - rank(right)[index]);
+  return difference.find((value) => value !== 0) ?? compareText(left.value, right.value);
+}
+
+function compareText(left, right) {
+  return left < right ? -1 : left > right ? 1 : 0;
+}
