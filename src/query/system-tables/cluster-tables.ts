@@ -9,8 +9,8 @@ const { inet, int, text, uuid } = types;
 
 export const partitionerName = "org.apache.cassandra.dht.Murmur3Partitioner";
 
-/** The Cassandra release that clients should take this node for. From 4.0 they use protocol v5 and send DESCRIBE. */
-export const releaseVersion = "4.0.0";
+/** The Cassandra release that clients should take this node for. Vectors need 5.0, and `cqlsh` warns of less. */
+export const releaseVersion = "5.0.0";
 export const cqlVersion = "3.3.1";
 
 const nodeColumns = {

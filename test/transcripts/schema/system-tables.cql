@@ -1,7 +1,7 @@
 SELECT key, data_center, rack, partitioner, release_version FROM system.local;
 > key   | data_center | rack  | partitioner                                 | release_version
 > ------+-------------+-------+---------------------------------------------+----------------
-> local | datacenter1 | rack1 | org.apache.cassandra.dht.Murmur3Partitioner | 4.0.0
+> local | datacenter1 | rack1 | org.apache.cassandra.dht.Murmur3Partitioner | 5.0.0
 SELECT peer FROM system.peers_v2;
 > peer
 > ----
