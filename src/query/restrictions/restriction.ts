@@ -61,7 +61,7 @@ export function prepareRestriction(
   const receiver = receiverOf({ name, type }, operator);
   const restriction = { kind, columns, subjects, ...prepareComparison(operator, right, receiver, preparer) } as const;
   if (isBound(restriction) && containsDuration(type)) {
-    throw invalid(`Slice restrictions are not supported on ${name}, since durations have no order`);
+    throw invalid(`Slice restrictions are not supported on duration columns: ${name} has no order`);
   }
   return restriction;
 }

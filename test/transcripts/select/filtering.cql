@@ -86,4 +86,4 @@ SELECT c FROM t WHERE l CONTAINS KEY 0 ALLOW FILTERING;
 SELECT c FROM t WHERE s LIKE '7' ALLOW FILTERING;
 > Invalid: LIKE is allowed only on string types, which s is not
 SELECT c FROM t WHERE d > 1m ALLOW FILTERING;
-> Invalid: Slice restrictions are not supported on d, since durations have no order
+> Invalid: Slice restrictions are not supported on duration columns: d has no order
