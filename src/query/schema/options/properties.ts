@@ -7,7 +7,7 @@ export type SubOptions = ReadonlyMap<string, string>;
 /** Throws if the text is no valid value for the named option. */
 export type Check = (name: string, text: string) => unknown;
 
-export const maxInt = 0x7fff_ffff;
+const maxInt = 0x7fff_ffff;
 
 export const unknownProperty = (name: string) => syntaxError(`Unknown property '${name}'`);
 
