@@ -59,7 +59,7 @@ const alsoAccepted: Partial<Record<CqlType["kind"], readonly CqlType["kind"][]>>
   bigint: ["counter", "timestamp"],
   counter: ["bigint"],
   timestamp: ["bigint"],
-  varint: ["tinyint", "smallint", "int", "bigint"],
+  varint: ["tinyint", "smallint", "int", "bigint", "counter", "timestamp"],
 };
 
 function sameShape(left: CqlType, right: CqlType): boolean {

@@ -3,6 +3,7 @@ import { invalid } from "../../model/errors.ts";
 import { type CqlType, isNative, type NativeType, type NativeTypeName, types } from "../../model/types/cql-type.ts";
 import { fitsInteger, integerWidths } from "../../model/types/scalars.ts";
 import { excerpt } from "../../model/types/text/excerpt.ts";
+import { parseFields } from "../../model/types/text/parse-fields.ts";
 import { parseScalar } from "../../model/types/text/parse-scalar.ts";
 import { formatType } from "../../model/types/type-name.ts";
 import type { Literal, LiteralKind } from "../syntax/ast/expression.ts";
@@ -38,6 +39,9 @@ const maxFixedIntegerLength = 20;
 export function prepareLiteral(literal: Literal, receiver: Receiver | undefined): Constant {
   const type = receiver?.type ?? ownTypeOf(literal);
   if (mayStandFor(literal, type)) return constant(type, parseScalar(type.kind, literal.text));
+  if (literal.literal === "string" && (type.kind === "tuple" || type.kind === "udt")) {
+    return constant(type, parseFields(type, literal.text));
+  }
   const what = `${literal.literal.toUpperCase()} constant (${excerpt(literal.text)})`;
   throw invalid(`Invalid ${what} for "${receiver?.name}" of type ${formatType(type)}`);
 }

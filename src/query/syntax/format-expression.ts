@@ -1,7 +1,7 @@
 /** Writes an expression back as text, for error messages and the names of result columns. Names are not quoted. */
 
 import { quoteString } from "../../model/identifier.ts";
-import type { Expression } from "./ast/expression.ts";
+import type { Arithmetic, Expression } from "./ast/expression.ts";
 import type { QualifiedName, TypeSyntax } from "./ast/names.ts";
 
 /** A function's name gets its keyspace, since clients know result columns by names such as `system.max(v)`. */
@@ -46,9 +46,22 @@ export function formatExpression(expression: Expression): string {
     case "negation":
       return `-${formatOperand(expression.operand)}`;
     case "arithmetic":
+      return formatArithmetic(expression);
     case "relation":
-      return `${formatOperand(expression.left)} ${expression.operator} ${formatOperand(expression.right)}`;
+      return `${formatExpression(expression.left)} ${expression.operator} ${formatExpression(expression.right)}`;
   }
+}
+
+const precedenceOf = ({ operator }: Arithmetic) => (operator === "+" || operator === "-" ? 1 : 2);
+
+/** With only the parentheses that precedence and grouping from the left require. */
+function formatArithmetic(arithmetic: Arithmetic): string {
+  const side = (operand: Expression, leastBare: number) =>
+    operand.kind === "arithmetic" && precedenceOf(operand) >= leastBare
+      ? formatArithmetic(operand)
+      : formatOperand(operand);
+  const precedence = precedenceOf(arithmetic);
+  return `${side(arithmetic.left, precedence)} ${arithmetic.operator} ${side(arithmetic.right, precedence + 1)}`;
 }
 
 const formatAll = (expressions: readonly Expression[]) => expressions.map(formatExpression).join(", ");

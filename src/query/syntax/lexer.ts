@@ -11,8 +11,8 @@ export type TokenKind =
 
 const uuidPattern = /[\da-f]{8}-[\da-f]{4}-[\da-f]{4}-[\da-f]{4}-[\da-f]{12}/iy;
 const hexPattern = /0x[\da-f]*/iy;
-/** A dot that another follows belongs to a slice, as in `s[1..2]`. */
-const floatPattern = /\d+(?:\.(?!\.)\d*(?:e[+-]?\d+)?|e[+-]?\d+)/iy;
+/** A dot that another follows belongs to a slice, as in `s[1..2]`, unless it is the first of three. */
+const floatPattern = /\d+(?:\.(?!\.[^.])\d*(?:e[+-]?\d+)?|e[+-]?\d+)/iy;
 const durationPattern = /(?:\d+(?:mo|ms|us|µs|ns|[ywdhms])){1,32}/iy;
 const isoDurationPattern =
   /P(?:\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d|\d+W|(?=T?\d)(?:\d+Y)?(?:\d+M)?(?:\d+D)?(?:T(?:\d+H)?(?:\d+M)?(?:\d+S)?)?)(?!\w)/y;

@@ -16,6 +16,14 @@ SELECT v FROM t WHERE k = 1 AND c > maxTimeuuid(currentTimestamp() - 30m);
 > -
 > 3
 
+-- A result column is named after its expression, with no more than it takes.
+SELECT CAST(k AS int), k - (k / 2) + 1, (k + 1) * 2 - (k - 1) FROM t LIMIT 1;
+> k | k - k / 2 + 1 | (k + 1) * 2 - (k - 1)
+> --+---------------+----------------------
+> 1 | 2             | 4
+SELECT [1, 2][0] FROM t;
+> Invalid: Element selection is only allowed on sets and maps, but [1, 2] is a list
+
 SELECT count(v), min(v), max(v), avg(v), sum(CAST(v AS int)) FROM t;
 > system.count(v) | system.min(v) | system.max(v) | system.avg(v) | system.sum(cast(v as int))
 > ----------------+---------------+---------------+---------------+---------------------------

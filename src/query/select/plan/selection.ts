@@ -7,7 +7,7 @@ import { encodeText, type Value } from "../../../model/types/scalars.ts";
 import { childrenOf, columnValue, type Expression } from "../../expression/expression.ts";
 import type { ExpressionPreparer } from "../../expression/preparer.ts";
 import type { ReadWhere } from "../../restrictions/where.ts";
-import type { SelectStatement } from "../../syntax/ast/data-statements.ts";
+import type { Selector as SelectorSyntax, SelectStatement } from "../../syntax/ast/data-statements.ts";
 import { formatExpression } from "../../syntax/format-expression.ts";
 
 export interface Selector {
@@ -23,11 +23,19 @@ export function prepareSelectors(
   const plain =
     selectors === "*"
       ? table.columns.map((column) => ({ name: column.name, expression: columnValue(column) }))
-      : selectors.map(({ expression, alias }) => ({
-          name: alias ?? formatExpression(expression),
-          expression: preparer.infer(expression),
-        }));
+      : selectors.map((selector) => prepareSelector(selector, preparer));
   return json ? [jsonOf(plain)] : plain;
+}
+
+function prepareSelector({ expression: syntax, alias }: SelectorSyntax, preparer: ExpressionPreparer): Selector {
+  const expression = preparer.infer(syntax);
+  if (syntax.kind === "element" && expression.kind === "element" && expression.operand.type.kind === "list") {
+    throw invalid(
+      `Element selection is only allowed on sets and maps, but ${formatExpression(syntax.operand)} is a list`,
+    );
+  }
+  const isIdleCast = syntax.kind === "cast" && expression.kind === "column";
+  return { name: alias ?? (isIdleCast ? expression.column.name : formatExpression(syntax)), expression };
 }
 
 /** SELECT JSON is one more function, of all the selectors. */
