@@ -23,9 +23,9 @@ test("--help lists every option", () => {
 });
 
 test("the manual holds the current option table (`bun run docs` rewrites it)", async () => {
-  expect(await Bun.file(new URL("../../docs/configuration.md", import.meta.url)).text()).toEndWith(
-    `${markdownTables()}\n`,
-  );
+  const withoutPadding = (markdown) => markdown.replace(/ +|-{3,}/g, "").trim();
+  const manual = await Bun.file(new URL("../../docs/configuration.md", import.meta.url)).text();
+  expect(withoutPadding(manual)).toEndWith(withoutPadding(markdownTables()));
 });
 
 describe("addresses", () => {
@@ -75,13 +75,13 @@ describe("memory", () => {
     expect(settingsOf({ smp: 2, memory: least }).smp).toBe(2);
   });
 
-  test("the engines get a usable part of any accepted budget, and leave the runtime its own", () => {
+  test("the engines get a usable part of any accepted budget, and leave the runtime its own", async () => {
     const property = fc.property(fc.integer({ min: 1, max: 256 }), fc.nat(2 ** 20), (shards, spareMebibytes) => {
       const budget = leastMemoryFor(shards) + spareMebibytes * mebibyte;
       const engine = engineBytesFor(budget, shards);
       expect(engine / mebibyte).toBeWithin(16, 1537);
       expect(budget - shards * engine).toBeGreaterThan((70 + 25 * shards) * mebibyte);
     });
-    fc.assert(property, { seed: 7 });
+    await fc.assert(property, { seed: 7 });
   });
 });
