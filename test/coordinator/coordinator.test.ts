@@ -91,11 +91,11 @@ test("counters lose no increment to concurrency or to a clock set back", async (
 
 test("a page of a partition shows a write whole, also when it has to wait for the disk", async () => {
   const rig = await started(types.int, { memoryBytes: 8 << 20 });
-  await rig.run(rig.write(setRows(rig, 300, 1, 1)).then(() => rig.stop()));
+  await rig.run(rig.write(setRows(rig, 5000, 1, 1)).then(() => rig.stop()));
   rig.machine.crash();
   await rig.run(rig.start(1));
   let reads = 0;
-  rig.machine.fault = ({ kind }) => void (kind === "read" && ++reads === 8 && rig.write(setRows(rig, 300, 2, 2)));
+  rig.machine.fault = ({ kind }) => void (kind === "read" && ++reads === 8 && rig.write(setRows(rig, 5000, 2, 2)));
   expect(new Set(valuesOf(await rig.run(rig.read(readOf(rig)))))).toEqual(new Set([2]));
 });
 

@@ -99,10 +99,10 @@ export class RandomWorkload {
     const outputs = [...["p", "first", "second", "s", "a"].map(value), ofA("writetime"), ofA("ttl"), value("m")];
     const projection = compileProjection(rig.table, outputs, query.staticOnlyRows);
     const rows = [];
-    let position;
+    let position = null;
     do {
       begin(projection);
-      const page = await rig.read(rig.builders.read.finish(limits, query.now, position));
+      const page = await rig.read(rig.builders.read.finish(limits, query.now, position ?? undefined));
       expect(page.rowCount).toBeLessThanOrEqual(limits.rows);
       rows.push(...decodeRows(page, outputs.length).map(decodeRow));
       position = page.next;

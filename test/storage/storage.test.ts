@@ -19,7 +19,10 @@ const failureOf = (rig, work) =>
     ),
   );
 const settle = (rig, ms = 5000) => rig.run(sleep(rig.machine.env.clock, ms));
-const passGrace = (rig) => void (rig.machine.clockSkewMs += 11 * 86_400_000);
+
+function passGrace(rig) {
+  rig.machine.clockSkewMs += 11 * 86_400_000;
+}
 
 describe("the commit log", () => {
   test("reports damage below the synced offset, and leaves the data as it was", async () => {
