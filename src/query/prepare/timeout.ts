@@ -2,7 +2,7 @@
 import { invalid } from "../../model/errors.ts";
 import { types } from "../../model/types/cql-type.ts";
 import { decodeDuration } from "../../model/types/duration.ts";
-import { evaluate, isUnset } from "../expression/evaluate.ts";
+import { evaluate } from "../expression/evaluate.ts";
 import type { Expression } from "../expression/expression.ts";
 import type { ExpressionPreparer } from "../expression/preparer.ts";
 import type { BoundValues, Request } from "../request.ts";
@@ -14,9 +14,8 @@ export function prepareTimeout(syntax: Syntax, preparer: ExpressionPreparer): Ex
   return preparer.prepare(syntax, { name: "[timeout]", type: types.duration });
 }
 
-/** Puts the statement's timeout in place of the node's, unless its marker is unset. */
+/** Puts the statement's timeout in place of the node's. As in ScyllaDB, its marker cannot be left unset. */
 export function applyTimeout(timeout: Expression, values: BoundValues, request: Request): void {
-  if (isUnset(timeout, values)) return;
   const bytes = evaluate(timeout, values);
   if (bytes === null || bytes.length === 0) throw invalid("Timeout value cannot be null");
   const { months, days, nanoseconds } = decodeDuration(bytes);

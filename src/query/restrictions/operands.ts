@@ -20,6 +20,9 @@ export function bindOperand(restriction: ColumnRestriction, values: BoundValues,
   if (isUnset(operand, values)) throw invalid(`Unsupported unset value for column ${columns[0].name}`);
   const whole = evaluate(operand, values);
   const operands: Value[] = whole !== null && takesList(operator) ? unpackNullableList(whole) : [whole];
+  if (whole === null && operand.type.kind === "counter") {
+    throw invalid(`Invalid null value for counter increment/decrement or comparison, in column ${columns[0].name}`);
+  }
   if (nulls === "refuse" && operands.includes(null)) throw nullInCondition(columns[0]);
   return operands
     .filter((value) => value !== null)

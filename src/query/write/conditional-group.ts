@@ -19,6 +19,9 @@ import { MutationWriter, nowSecondsOf } from "./mutation-writer.ts";
 import { PartitionRead, type StoredPartition, type StoredRow } from "./stored-partition.ts";
 import type { WritePlan } from "./write-plan.ts";
 
+/** Every statement of a batch may show the same large row. */
+const maxResultBytes = 32 * 1024 * 1024;
+
 export class ConditionalGroup {
   readonly resultColumns: readonly ColumnSpec[];
   readonly #context: QueryContext;
@@ -71,6 +74,9 @@ export class ConditionalGroup {
       const row = oldRowOf(write, stored);
       return [encodeBoolean(applied), ...this.#shown.map((column) => row?.value(column) ?? null)];
     });
+    if (cells.reduce((bytes, cell) => bytes + 4 + (cell?.length ?? 0), 0) > maxResultBytes) {
+      throw invalid(`The old values that a conditional write returns may have at most ${maxResultBytes} bytes`);
+    }
     const rows = spanOf(packTuple(cells));
     return { kind: "rows", ...rows, columns: this.resultColumns, rowCount: writes.length, pagingState: undefined };
   }

@@ -24,9 +24,9 @@ export function splitInsert({ columns, values }: InsertStatement, table: Table, 
   return { where, assignments };
 }
 
-/** Whether the clustering key may stop short is decided later, with the rules that UPDATE has too. */
+/** Whether the clustering key may stop short, as it may in a dense table, is decided later, as for UPDATE. */
 function checkMandatoryColumns(table: Table, named: ReadonlySet<string>): void {
-  const lastNamed = table.clusteringKey.findLastIndex(({ name }) => named.has(name));
+  const lastNamed = isDense(table) ? -1 : table.clusteringKey.findLastIndex(({ name }) => named.has(name));
   const keyColumns = [...table.partitionKey, ...table.clusteringKey.slice(0, lastNamed + 1)];
   const missing = keyColumns.find(({ name }) => !named.has(name));
   if (missing) throw missingKeyPart(missing);

@@ -1,4 +1,4 @@
-/** The USING clause of a write or a batch. An unset part counts as not written. */
+/** The USING clause of a write or a batch. An unset TTL or timestamp counts as not written. */
 import { readInt32 } from "../../model/byte-span.ts";
 import type { Timestamp } from "../../model/data/builders.ts";
 import { invalid } from "../../model/errors.ts";

@@ -21,6 +21,10 @@ import { prepareAssignments, prepareDeletion } from "./prepare-operations.ts";
 import { checkTarget } from "./target-rules.ts";
 import { UsingClause } from "./using.ts";
 
+/** Each is run for every row, and a list operation walks its list. */
+const maxOperations = 10_000;
+const maxConditions = 1000;
+
 /** What the statement does in each partition, besides changing static columns. */
 export type Effect = "insert-rows" | "update-rows" | "delete-rows" | "delete-ranges" | "delete-partition" | "none";
 
@@ -93,6 +97,9 @@ function planChanges(syntax: PlainWrite, { context }: Scope, table: Table, prepa
     "deletions" in clauses
       ? clauses.deletions.map((deletion) => prepareDeletion(deletion, preparer))
       : prepareAssignments(clauses.assignments, preparer);
+  if (operations.length > maxOperations) {
+    throw invalid(`A statement may assign or delete at most ${maxOperations} columns, elements or fields`);
+  }
   operations.sort((left, right) => left.column.id - right.column.id);
   const clause = { relations: clauses.where, table, preparer, settings: context.settings };
   const where = analyzeWriteWhere(clause, syntax.kind === "delete" ? "DELETE" : "UPDATE");
@@ -113,6 +120,7 @@ function planCondition(
     const readsRow = clustering.restrictions.length > 0 || table.staticColumns.length === 0;
     return { kind: condition.kind, comparisons: [], readsRow };
   }
+  if (condition.relations.length > maxConditions) throw invalid(`IF may have at most ${maxConditions} conditions`);
   const comparisons = condition.relations.map((relation) => prepareComparison(relation, preparer));
   return { kind: "relations", comparisons, readsRow: comparisons.some(({ columns }) => columns[0].kind === "regular") };
 }

@@ -73,6 +73,17 @@ test("IN cannot multiply a request without bound", async () => {
   expect(await rowsOf("SELECT c FROM ks.t")).toEqual([]);
 });
 
+test("operations, conditions and the old values returned have bounds", async () => {
+  const update = (set, condition) => `UPDATE ks.t SET ${set} WHERE p = 1 AND c = 1 IF ${condition}`;
+  expect(await failureOf(client.query(update(Array(10_001).fill("l += [1]"), "EXISTS")))).toContain("at most 10000");
+  const conditions = Array(1001).fill("v = null").join(" AND ");
+  expect(await failureOf(client.query(update("v = null", conditions)))).toContain("at most 1000 conditions");
+  await client.query("INSERT INTO ks.t (p, c, v) VALUES (1, 1, ?)", { values: [new Uint8Array(100_000)] });
+  const batch = client.batch("logged", Array(400).fill({ statement: update("l = [1]", "EXISTS") }));
+  expect(await failureOf(batch)).toContain("old values");
+  expect(await rowsOf("SELECT l FROM ks.t")).toEqual([[null]]);
+});
+
 test("a list keeps the order of a client's requests, whichever shards they reach", async () => {
   const clients = [client, await connectToShard(node, 1)];
   const expected = [];

@@ -33,6 +33,8 @@ UPDATE t SET hits = 1 WHERE p = 1 AND c = 1;
 > Invalid: Cannot set the value of counter column hits (counters can only be incremented or decremented)
 UPDATE t SET hits = hits + null WHERE p = 1 AND c = 1;
 > Invalid: Invalid null value for counter increment of hits
+SELECT * FROM t WHERE hits = null ALLOW FILTERING;
+> Invalid: Invalid null value for counter increment/decrement or comparison, in column hits
 .bind [-9223372036854775808]
 UPDATE t SET hits = hits - ? WHERE p = 1 AND c = 1;
 > Invalid: The negation of -9223372036854775808 overflows supported counter precision (signed 8 bytes integer)

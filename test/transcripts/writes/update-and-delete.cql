@@ -83,6 +83,8 @@ UPDATE dense SET v = 9 WHERE p = 1 AND a = 1 IF v = 10;
 > true      | 10
 INSERT INTO dense (p, a, b) VALUES (1, 1, 1);
 > Invalid: Column v is mandatory for this COMPACT STORAGE table
+INSERT INTO dense (p, b, v) VALUES (1, 1, 1);
+> Invalid: PRIMARY KEY column "b" cannot be restricted as preceding column "a" is not restricted
 INSERT INTO dense (p, v) VALUES (1, 1);
 > Invalid: Missing mandatory PRIMARY KEY part a
 DELETE FROM dense WHERE p = 1 AND a = 1;

@@ -81,5 +81,8 @@ SELECT writetime(v) FROM t WHERE k = 8;
 INSERT INTO t (k) VALUES (9) USING TIMEOUT 1h AND TTL 5;
 INSERT INTO t (k) VALUES (9) USING TIMEOUT 0ms;
 > WriteTimeout: Operation timed out: the request was given no time
+.bind ["<unset>"]
+INSERT INTO t (k) VALUES (9) USING TIMEOUT ?;
+> Invalid: Unexpected unset value for bind variable 0 ([timeout])
 DELETE FROM system.config WHERE name = 'restrict_future_timestamp';
 > Invalid: Nothing can be deleted from system.config
