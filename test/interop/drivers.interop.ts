@@ -41,7 +41,7 @@ async function runQuietly(command: string[], env = process.env) {
   const child = Bun.spawn(command, { env, stdio: ["ignore", "pipe", "pipe"], timeout: programLimitMs });
   const [output, warnings, exitCode] = await Promise.all([child.stdout.text(), child.stderr.text(), child.exited]);
   expect({ warnings, exitCode }).toEqual({ warnings: "", exitCode: 0 });
-  expect(node.log.slice(loggedBefore)).not.toMatch(/\b(WARN|ERROR)\b/);
+  expect(output + node.log.slice(loggedBefore)).not.toMatch(/\b(WARN|WARNING|ERROR)\b/);
   return output;
 }
 

@@ -1,5 +1,5 @@
 /** Installs and builds each driver's program, in the user's cache, and gives the command that runs it. */
-import { mkdirSync } from "node:fs";
+import { existsSync, mkdirSync } from "node:fs";
 import { homedir } from "node:os";
 import { join } from "node:path";
 import { $ } from "bun";
@@ -16,7 +16,7 @@ async function run(step: $.ShellPromise) {
 /** Both Python drivers are the package `cassandra`, so each has an environment of its own. */
 async function pythonPrograms(vendor: "apache" | "scylla") {
   const home = join(cache, `python-${vendor}`);
-  await run($`python3 -m venv ${home}`);
+  if (!existsSync(join(home, "bin/pip"))) await run($`python3 -m venv ${home}`);
   await run($`${home}/bin/pip install --requirement ${source(`python/${vendor}.txt`)}`);
   return join(home, "bin");
 }

@@ -6,7 +6,7 @@
 import { expect } from "bun:test";
 import { createBunEnv } from "../../src/platform/bun/bun-env.ts";
 import type { Endpoint } from "../../src/platform/env.ts";
-import { RawClient } from "./raw-client.ts";
+import { type ClientOptions, RawClient } from "./raw-client.ts";
 
 const columns = {
   c_ascii: ["ascii", "'strait'"],
@@ -38,8 +38,8 @@ const columns = {
 
 const names = Object.keys(columns).join(", ");
 
-export function connectTo({ address, port }: Endpoint) {
-  return RawClient.connect(createBunEnv(console).network, { address, port });
+export function connectTo({ address, port }: Endpoint, options?: ClientOptions) {
+  return RawClient.connect(createBunEnv(console).network, { address, port }, options);
 }
 
 export async function createKeyspace(client: RawClient, keyspace: string) {

@@ -108,7 +108,7 @@ export class NativeServer {
     const connection = new Connection(socket, this.#context, this.#forget);
     this.#connections.add(connection);
     // Another shard may hand a connection over after this one has stopped.
-    if (this.#stopping) this.#env.clock.defer(() => connection.close());
+    if (this.#stopping !== undefined) this.#env.clock.defer(() => connection.close());
     return connection;
   };
 

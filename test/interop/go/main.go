@@ -10,6 +10,7 @@ import (
 	"reflect"
 	"strconv"
 	"strings"
+	"sync"
 	"time"
 
 	gocql "github.com/apache/cassandra-gocql-driver/v2"
@@ -67,7 +68,7 @@ func main() {
 	}
 	cluster.Compressor = map[string]gocql.Compressor{"lz4": lz4.LZ4Compressor{}, "snappy": snappy.SnappyCompressor{}}[os.Args[5]]
 	cluster.Logger = gocql.NewLogger(gocql.LogLevelWarn)
-	cluster.PoolConfig.HostSelectionPolicy = gocql.TokenAwareHostPolicy(gocql.RoundRobinHostPolicy())
+	cluster.PoolConfig.HostSelectionPolicy = gocql.TokenAwareHostPolicy(gocql.RoundRobinHostPolicy(), gocql.ShuffleReplicas())
 	session := must(cluster.CreateSession())
 	defer session.Close()
 
@@ -122,6 +123,20 @@ func checkBatchesAndPages(session *gocql.Session) {
 	}
 	succeed(pages.Close())
 	expect(count, 250)
+
+	// Answers that share segments.
+	const point = "SELECT sequence, body FROM events WHERE source = 1 AND sequence = ?"
+	var readers sync.WaitGroup
+	for sequence := range 250 {
+		readers.Add(1)
+		go func() {
+			defer readers.Done()
+			var read int
+			succeed(session.Query(point, sequence).Scan(&read, nil))
+			expect(read, sequence)
+		}()
+	}
+	readers.Wait()
 
 	// More than a version 5 segment holds, in both directions.
 	large, read := strings.Repeat(body, 300), ""

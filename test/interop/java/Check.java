@@ -13,6 +13,7 @@ import java.net.*;
 import java.nio.ByteBuffer;
 import java.time.*;
 import java.util.*;
+import java.util.stream.IntStream;
 
 public class Check {
   private static final String BODY = "ferry ".repeat(200);
@@ -56,7 +57,8 @@ public class Check {
     var names = String.join(", ", values.keySet());
     var row = session.execute("SELECT " + names + " FROM every_type WHERE id = 1").one();
     values.forEach((name, value) -> expect(row.getObject(name), value));
-    var insert = session.prepare("INSERT INTO every_type (id, " + names + ") VALUES (2" + ", ?".repeat(values.size()) + ")");
+    var markers = ", ?".repeat(values.size());
+    var insert = session.prepare("INSERT INTO every_type (id, " + names + ") VALUES (2" + markers + ")");
     session.execute(insert.bind(values.values().toArray()));
   }
 
@@ -78,6 +80,12 @@ public class Check {
     int count = 0;
     for (Row row : pages) expect(row.getInt(0), count++);
     expect(count, 250);
+
+    // Answers that share segments.
+    var point = session.prepare("SELECT sequence, body FROM events WHERE source = 1 AND sequence = ?");
+    var sequences = IntStream.range(0, 250).boxed().toList();
+    var answers = sequences.stream().map(sequence -> session.executeAsync(point.bind(sequence))).toList();
+    expect(answers.stream().map(answer -> answer.toCompletableFuture().join().one().getInt(0)).toList(), sequences);
 
     // More than a version 5 segment holds, in both directions.
     session.execute(insert.bind(2, 0, BODY.repeat(300)));

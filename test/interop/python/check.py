@@ -42,6 +42,7 @@ VALUES = {
     "c_vector": [1.0, -2.5, 0.25],
 }
 BODY = "ferry " * 200
+SHARD_AWARE = hasattr(Cluster, "shard_aware_stats")
 
 
 def open_cluster(address, port, **options):
@@ -50,11 +51,21 @@ def open_cluster(address, port, **options):
     return Cluster([address], port=int(port), execution_profiles={EXEC_PROFILE_DEFAULT: profile}, **options)
 
 
+def connect(cluster, keyspace=None):
+    """ScyllaDB's driver reaches the other shards in the background, and complains if it is shut down meanwhile."""
+    session = cluster.connect(keyspace)
+    deadline = time.monotonic() + 30
+    while SHARD_AWARE and [stats["connected"] for stats in cluster.shard_aware_stats().values()] != [2]:
+        assert time.monotonic() < deadline, cluster.shard_aware_stats()
+        time.sleep(0.05)
+    return session
+
+
 def check_negotiation(address, port):
     # The driver warns of each step down, whatever the server.
     logging.disable(logging.WARNING)
     with open_cluster(address, port) as cluster:
-        cluster.connect()
+        connect(cluster)
         assert cluster.protocol_version >= 4, cluster.protocol_version
     logging.disable(logging.NOTSET)
 
@@ -91,6 +102,11 @@ def check_batches_and_pages(session):
     assert len(pages.current_rows) == 40
     assert list(pages) == [{"sequence": sequence, "body": BODY} for sequence in range(250)]
 
+    # Answers that share segments.
+    select = session.prepare("SELECT sequence, body FROM events WHERE source = 1 AND sequence = ?")
+    answers = [session.execute_async(select, (sequence,)) for sequence in range(250)]
+    assert [answer.result().one()["sequence"] for answer in answers] == list(range(250))
+
     # More than a version 5 segment holds, in both directions.
     session.execute(insert, (2, 0, BODY * 300))
     assert session.execute("SELECT body FROM events WHERE source = 2").one() == {"body": BODY * 300}
@@ -104,10 +120,6 @@ def check_reprepare(session):
 
 
 def check_routing(session):
-    deadline = time.monotonic() + 30
-    while [stats["connected"] for stats in session.cluster.shard_aware_stats().values()] != [2]:
-        assert time.monotonic() < deadline, session.cluster.shard_aware_stats()
-        time.sleep(0.05)
     select = session.prepare("SELECT hits FROM counters WHERE id = ?")
 
     def count_misrouted():
@@ -122,10 +134,10 @@ def main(address, port, keyspace, version, compression):
     check_negotiation(address, port)
     options = {"protocol_version": int(version), "compression": compression != "none" and compression}
     with open_cluster(address, port, **options) as cluster:
-        session = cluster.connect(keyspace)
+        session = connect(cluster, keyspace)
         for check in (check_schema, check_types, check_batches_and_pages, check_reprepare):
             check(session)
-        if hasattr(cluster, "shard_aware_stats"):
+        if SHARD_AWARE:
             check_routing(session)
 
 

@@ -3,7 +3,7 @@ import { consistencyLevels } from "../../../src/model/consistency.ts";
 import type { CqlType } from "../../../src/model/types/cql-type.ts";
 import { Cursor } from "./notation.ts";
 
-export const errorNames = {
+const errorNames = {
   0: "ServerError",
   10: "ProtocolError",
   4096: "Unavailable",

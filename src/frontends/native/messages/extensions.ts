@@ -1,5 +1,6 @@
 /** What SUPPORTED offers, with ScyllaDB's extensions to the protocol. */
 import { minToken, type Tablet } from "../../../model/cluster/tablet-map.ts";
+import { cqlVersion, partitionerName } from "../../../query/system-tables/cluster-tables.ts";
 import { BodyWriter } from "../wire/body-writer.ts";
 
 /** A client takes an extension up by naming its key in STARTUP. */
@@ -19,12 +20,12 @@ export interface Sharding {
 
 export function writeSupported(body: BodyWriter, version: number, sharding: Sharding): void {
   const options = Object.entries({
-    CQL_VERSION: ["3.3.1"],
+    CQL_VERSION: [cqlVersion],
     COMPRESSION: version >= 5 ? ["lz4"] : ["lz4", "snappy"],
     PROTOCOL_VERSIONS: ["3/v3", "4/v4", "5/v5"],
     SCYLLA_SHARD: [String(sharding.shard)],
     SCYLLA_NR_SHARDS: [String(sharding.shardCount)],
-    SCYLLA_PARTITIONER: ["org.apache.cassandra.dht.Murmur3Partitioner"],
+    SCYLLA_PARTITIONER: [partitionerName],
     SCYLLA_SHARDING_ALGORITHM: ["biased-token-round-robin"],
     SCYLLA_SHARDING_IGNORE_MSB: ["0"],
     ...(sharding.shardAwarePort !== undefined && { SCYLLA_SHARD_AWARE_PORT: [String(sharding.shardAwarePort)] }),

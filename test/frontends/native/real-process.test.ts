@@ -1,4 +1,4 @@
-/** The Node `cassandra-driver` against a real process. */
+/** A real process, with the Node `cassandra-driver` and on real sockets. */
 import { afterAll, beforeAll, describe, expect, test } from "bun:test";
 import { once } from "node:events";
 import { Client, types } from "cassandra-driver";
@@ -122,4 +122,18 @@ describe("the Node driver", () => {
     expect(await codeOf("SELECT * FROM missing")).toBe(invalid);
     expect(await codeOf("CREATE TABLE events (id int PRIMARY KEY)")).toBe(alreadyExists);
   });
+});
+
+test("the shard-aware port moves real connections to their shards, with the bytes already sent", async () => {
+  const clients = await Promise.all(
+    Array.from({ length: 100 }, () =>
+      connectTo({ address: node.address, port: node.shardAwarePort }, { startup: { DRIVER_NAME: "raw" } }),
+    ),
+  );
+  const { rows } = await raw.query(
+    "SELECT port, shard_id FROM system.clients WHERE driver_name = 'raw' ALLOW FILTERING",
+  );
+  for (const client of clients) client.close();
+  expect(rows).toHaveLength(100);
+  expect(rows.filter(([port, shard]) => port.readInt32BE() % 2 !== shard.readInt32BE())).toEqual([]);
 });
