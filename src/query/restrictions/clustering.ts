@@ -6,7 +6,7 @@ import { tupleComparatorOf } from "./filter.ts";
 import { type KeyRules, KeySet } from "./key-set.ts";
 import { type Key, type Slice, sliceOfPrefix } from "./keys.ts";
 import { areBound, bindOperand, type NullPolicy, plainOperands } from "./operands.ts";
-import { type ColumnRestriction, isBound, isInclusive, isLowerBound, isUpperBound } from "./restriction.ts";
+import { type ColumnRestriction, canSeek, isBound, isInclusive, isLowerBound, isUpperBound } from "./restriction.ts";
 import { openEnd, type RangeEnd, sliceOfRange, slicesOfRange } from "./slices.ts";
 
 export class ClusteringSelection {
@@ -44,14 +44,17 @@ export class ClusteringSelection {
   }
 
   /** Why seeking cannot serve a restriction of a clustering column that is not among `restrictions`. */
-  whyUnserved({ kind, columns: [{ name, position }], operator }: ColumnRestriction): string {
+  whyUnserved(restriction: ColumnRestriction): string {
+    const { name, position } = restriction.columns[0];
     const next = this.#clusteringKey[this.prefixes.columns.length];
-    if (next === undefined || position <= next.position) {
-      return `Clustering column "${name}" cannot be restricted by ${kind === "part" ? "a part of its value" : operator}`;
+    if (next && position > next.position && this.bounds.length > 0) {
+      return `Clustering column "${name}" cannot be restricted (preceding column "${next.name}" is restricted by a non-EQ relation)`;
     }
-    return this.bounds.length > 0
-      ? `Clustering column "${name}" cannot be restricted (preceding column "${next.name}" is restricted by a non-EQ relation)`
-      : `PRIMARY KEY column "${name}" cannot be restricted as preceding column "${next.name}" is not restricted`;
+    if (next && canSeek(restriction)) {
+      return `PRIMARY KEY column "${name}" cannot be restricted as preceding column "${next.name}" is not restricted`;
+    }
+    const means = restriction.kind === "part" ? "a part of its value" : restriction.operator;
+    return `Clustering column "${name}" cannot be restricted by ${means}`;
   }
 
   #evaluateSlices(values: BoundValues): Slice[] {

@@ -9,7 +9,7 @@ import { compileLike } from "../../model/types/like.ts";
 import type { Value } from "../../model/types/scalars.ts";
 import { evaluate, isUnset, type RowReader } from "../expression/evaluate.ts";
 import type { BoundValues } from "../request.ts";
-import { bindOperand, type NullPolicy, type Tuple } from "./operands.ts";
+import { bindOperand, checkListSizes, type NullPolicy, type Tuple } from "./operands.ts";
 import type { ColumnRestriction } from "./restriction.ts";
 
 export type Filter = (row: RowReader) => boolean;
@@ -17,6 +17,7 @@ export type TupleComparator = (left: Tuple, right: Tuple) => number;
 
 /** Passes the rows that meet all of the restrictions. Unset values are refused now, whether or not rows come. */
 export function bindFilter(restrictions: readonly ColumnRestriction[], values: BoundValues): Filter {
+  checkListSizes(restrictions, values);
   const filters = restrictions.map((restriction): Filter => {
     refuseUnsetElement(restriction, values);
     const test = bindTest(restriction, values, "skip");

@@ -5,8 +5,8 @@ import type { QuerySettings } from "../context.ts";
 import type { BoundValues } from "../request.ts";
 import { bindTest, tupleComparatorOf } from "./filter.ts";
 import type { Key } from "./keys.ts";
-import { areBound, bindOperand, type NullPolicy, plainOperands, type Tuple } from "./operands.ts";
-import { type ColumnRestriction, isBound, namesValues } from "./restriction.ts";
+import { areBound, bindOperand, checkListSizes, type NullPolicy, plainOperands, type Tuple } from "./operands.ts";
+import { type ColumnRestriction, canSeek, namesValues } from "./restriction.ts";
 
 /** Bounds a statement's partitions times its clustering prefixes, whatever the options allow of each. */
 const maxKeyCombinations = 100_000;
@@ -60,6 +60,7 @@ export class KeySet {
    */
   keys(values: BoundValues): readonly Key[] {
     if (this.plainKey !== undefined && areBound(this.plainKey, values)) return this.#plainKeys;
+    checkListSizes(this.restrictions, values);
     return this.#product(this.#steps.map((step) => choicesOf(step, values, this.#rules.nulls)));
   }
 
@@ -87,12 +88,7 @@ export function checkKeyCombinations(partitionCount: number, prefixCount: number
 function stepsOf(keyColumns: readonly Column[], restrictions: readonly ColumnRestriction[]): Step[] {
   const steps: Step[] = [];
   for (let position = 0; ; ) {
-    const here = restrictions.filter(
-      (restriction) =>
-        restriction.kind !== "part" &&
-        restriction.columns[0] === keyColumns[position] &&
-        (namesValues(restriction) || isBound(restriction)),
-    );
+    const here = restrictions.filter((each) => each.columns[0] === keyColumns[position] && canSeek(each));
     const source = here.find(({ operator }) => operator === "=") ?? here.find(namesValues);
     if (!source) return steps;
     steps.push({ source, narrowing: here.filter((restriction) => restriction !== source) });

@@ -1,7 +1,7 @@
 /** The right sides of restrictions once values are bound. */
 import { invalid } from "../../model/errors.ts";
 import type { Column } from "../../model/schema/table.ts";
-import { unpackNullableList, unpackTuple } from "../../model/types/composites.ts";
+import { collectionSize, unpackNullableList, unpackTuple } from "../../model/types/composites.ts";
 import type { Value } from "../../model/types/scalars.ts";
 import { evaluate, isUnset } from "../expression/evaluate.ts";
 import type { BoundValues } from "../request.ts";
@@ -13,6 +13,20 @@ export type Tuple = readonly Uint8Array[];
 
 /** Null equals nothing, so a read finds no row for it; a write to a null key is a mistake. */
 export type NullPolicy = "skip" | "refuse";
+
+/** Lists are sorted while the shard waits. */
+const maxListedValues = 100_000;
+
+/** Refuses by the lists' lengths alone, before any is taken apart. */
+export function checkListSizes(restrictions: readonly ColumnRestriction[], values: BoundValues): void {
+  let count = 0;
+  for (const { operator, operand } of restrictions) {
+    const list = takesList(operator) && !isUnset(operand, values) && evaluate(operand, values);
+    if (list) count += collectionSize(list);
+    if (count > maxListedValues)
+      throw invalid(`The lists after IN may hold at most ${maxListedValues} values together`);
+  }
+}
 
 /** The tuples that the left side is compared with: one or none, or any number for IN. */
 export function bindOperand(restriction: ColumnRestriction, values: BoundValues, nulls: NullPolicy): Tuple[] {

@@ -34,6 +34,7 @@ export const isUpperBound = ({ operator }: Comparison) => operator === "<" || op
 export const isBound = (comparison: Comparison) => isLowerBound(comparison) || isUpperBound(comparison);
 export const isInclusive = ({ operator }: Comparison) => operator !== "<" && operator !== ">";
 export const namesValues = ({ operator }: Comparison) => operator === "=" || operator === "IN";
+export const canSeek = (each: ColumnRestriction) => each.kind !== "part" && (namesValues(each) || isBound(each));
 export const takesList = (operator: Operator) => operator === "IN" || operator === "NOT IN";
 
 export function prepareRestriction(

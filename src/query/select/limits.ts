@@ -18,5 +18,5 @@ export const firstStepRows = 32;
 /** The partitions of an IN that are being read ahead of the current one. */
 export const maxReadAhead = 7;
 
-/** How long an aggregate over many partitions may run, unless USING TIMEOUT says otherwise. */
-export const aggregateTimeoutMs = 3_600_000;
+/** How long all the reads of one request may take, such as an aggregate's, unless USING TIMEOUT says otherwise. */
+export const requestTimeoutMs = 3_600_000;

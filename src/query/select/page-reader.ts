@@ -3,7 +3,7 @@ import { completed } from "../../model/completion.ts";
 import { keepPage, type Page, type Position } from "../../model/data/read.ts";
 import { DatabaseError } from "../../model/errors.ts";
 import type { BoundSelect } from "./bound-select.ts";
-import { maxReadAhead, stepPartitions } from "./limits.ts";
+import { maxReadAhead, requestTimeoutMs, stepPartitions } from "./limits.ts";
 
 export class PageReader {
   readonly #select: BoundSelect;
@@ -12,16 +12,15 @@ export class PageReader {
   readonly #ahead = new Map<number, Promise<Page>>();
   #readsSinceYield = 0;
 
-  /** Each read has the node's timeout; USING TIMEOUT also bounds them all together. */
   constructor(select: BoundSelect) {
     this.#select = select;
-    this.#deadlineMs = select.context.env.clock.monotonicMs() + (select.request.timeoutMs ?? Infinity);
+    this.#deadlineMs = select.context.env.clock.monotonicMs() + (select.request.timeoutMs ?? requestTimeoutMs);
   }
 
   /** The page owns its bytes. Ranges are read in order. */
   async read(range: number, after: Position | undefined, rows: number, tombstones: number): Promise<Page> {
-    if (after !== undefined && this.#readsSinceYield > 0) await this.#yield();
-    else if (this.#readsSinceYield >= stepPartitions) await this.#yield();
+    // A read that goes on inside a range follows a full step; one that starts a range may follow almost no work.
+    if (this.#readsSinceYield >= (after === undefined ? stepPartitions : 1)) await this.#yield();
     this.#checkDeadline();
     this.#readsSinceYield++;
 
@@ -62,7 +61,7 @@ export class PageReader {
     if (context.env.clock.monotonicMs() < this.#deadlineMs) return;
     throw new DatabaseError(
       { kind: "read-timeout", consistency: request.consistency, required: 1, received: 0 },
-      `Operation timed out for ${plan.table.keyspace}.${plan.table.name} after ${request.timeoutMs} ms`,
+      `Operation timed out for ${plan.table.keyspace}.${plan.table.name} after ${request.timeoutMs ?? requestTimeoutMs} ms`,
     );
   }
 }

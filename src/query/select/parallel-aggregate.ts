@@ -22,7 +22,7 @@ import {
 } from "./aggregate-messages.ts";
 import { BoundSelect } from "./bound-select.ts";
 import { Group } from "./group.ts";
-import { aggregateTimeoutMs } from "./limits.ts";
+import { requestTimeoutMs } from "./limits.ts";
 import { planSelect } from "./plan/plan-select.ts";
 
 /** A shard reports its own timeout as a read timeout; only a silent one runs into this margin. */
@@ -36,7 +36,7 @@ export function canRunInParallel({ plan, tokenRanges }: BoundSelect): boolean {
 
 export async function aggregateInParallel(select: BoundSelect): Promise<Group> {
   const { plan, context, request, nowSeconds } = select;
-  const { consistency, timeoutMs = aggregateTimeoutMs } = request;
+  const { consistency, timeoutMs = requestTimeoutMs } = request;
   const values = encodeValues(request.values);
   const common = { text: plan.text, keyspace: plan.keyspace, values, consistency, nowSeconds, timeoutMs };
   const responses = await Promise.all(

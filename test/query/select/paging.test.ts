@@ -1,5 +1,6 @@
 import { afterEach, expect, test } from "bun:test";
 import * as fc from "fast-check";
+import { packList } from "../../../src/model/types/composites.ts";
 import { encodeInt, encodeText } from "../../../src/model/types/scalars.ts";
 import { failureOf } from "../../support/keyspace-node.ts";
 import type { SimulatedNode } from "../../support/simulated-node.ts";
@@ -72,6 +73,10 @@ test("products of IN are refused before they are made", async () => {
   expect(await select(1, 1, 1, 100, 11)).toContain("clustering-key cartesian product size 1100 is greater");
   expect(await select(101, 1, 1, 100, 10)).toContain("primary-key cartesian product size 101000 is greater");
   expect(await select(1, 1, 1, 100, 10)).toBe("no error");
+
+  const values = [packList(upTo(60_000).map(encodeInt))];
+  const filtered = "SELECT c FROM t WHERE v IN ? AND v NOT IN ? ALLOW FILTERING";
+  expect(await failureOf(node.query(filtered, { values: [...values, ...values] }))).toContain("at most 100000 values");
 });
 
 test("a damaged paging state gives rows or is refused, and never breaks the node", async () => {

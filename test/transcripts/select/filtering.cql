@@ -87,3 +87,7 @@ SELECT c FROM t WHERE s LIKE '7' ALLOW FILTERING;
 > Invalid: LIKE is allowed only on string types, which s is not
 SELECT c FROM t WHERE d > 1m ALLOW FILTERING;
 > Invalid: Slice restrictions are not supported on duration columns: d has no order
+
+CREATE TABLE keyed (k int, a int, b frozen<set<int>>, PRIMARY KEY (k, a, b));
+SELECT a FROM keyed WHERE k = 1 AND b CONTAINS 1;
+> Invalid: Clustering column "b" cannot be restricted by CONTAINS; use ALLOW FILTERING
