@@ -13,14 +13,15 @@ export {
 export { allocate, release } from "./memory/pool";
 export { applyEntries, createMemtable, destroyMemtable, memtableOldestTimestamp } from "./memtable/memtable";
 export {
+  changeColumnInRewrite,
   createRewrite,
   destroyRewrite,
-  dropColumnInRewrite,
-  finishRewrite,
+  guardFileInRewrite,
   hasRewriteMoved,
+  newestPurgedInRewrite,
   purgeInRewrite,
-  rewriteOutput,
   runRewrite,
+  skipDamagedBlock,
 } from "./merge/rewrite";
 export { addFileSource, addMemtableSource, clearSources } from "./merge/source";
 export {
@@ -49,6 +50,8 @@ export {
   setMutationTimestamp,
 } from "./rows/mutation-builder";
 export { cacheBytes, cacheHits, cacheMisses, configureCache } from "./sstable/cache";
+export { describeFile } from "./sstable/descriptor";
+export { createWriter, destroyWriter, finishWriter } from "./sstable/writer";
 
 const input = new Buffer();
 const storedBlock = new Buffer();

@@ -54,10 +54,6 @@ export function replicaError(error: unknown, consistency: Consistency, operation
   );
 }
 
-export function noAnswer(reason: string): DatabaseError {
-  return new DatabaseError({ kind: "no-answer" }, reason);
-}
-
 function majorityOf(count: number): number {
   return (count >> 1) + 1;
 }

@@ -8,9 +8,9 @@ import type { Mutation } from "../model/data/builders.ts";
 import { mutationKeyOffset, storageIdOf } from "../model/data/mutation.ts";
 import { emptyPage, type Page, type ReadCommand } from "../model/data/read.ts";
 import { commandKeyOffset } from "../model/data/read-command.ts";
+import { noAnswer } from "../model/errors.ts";
 import type { Clock } from "../platform/env.ts";
 import type { Storage } from "../storage/storage.ts";
-import { noAnswer } from "./consistency.ts";
 import { decodeUnlock, lockPartition } from "./lease-messages.ts";
 import { PageEncoder } from "./page-codec.ts";
 import { PartitionLeases } from "./partition-leases.ts";
@@ -24,9 +24,17 @@ export class Replica {
   readonly #metadata: MetadataStore;
   readonly #storage: Storage;
   readonly #leases: PartitionLeases;
+  readonly #writeTimeoutMs: () => number;
   readonly #pages = new PageEncoder();
 
-  constructor(clock: Clock, metadata: MetadataStore, storage: Storage, timestamps: Timestamps) {
+  constructor(
+    clock: Clock,
+    metadata: MetadataStore,
+    storage: Storage,
+    timestamps: Timestamps,
+    writeTimeoutMs: () => number,
+  ) {
+    this.#writeTimeoutMs = writeTimeoutMs;
     this.#clock = clock;
     this.#metadata = metadata;
     this.#storage = storage;
@@ -43,7 +51,14 @@ export class Replica {
   #write(mutation: Mutation, sync: boolean, done: Completion<void>): void {
     const placement = this.#placementOf(mutation);
     if (placement)
-      this.#storage.write(placement.table, tabletAt(placement, mutation, mutationKeyOffset).id, mutation, sync, done);
+      this.#storage.write(
+        placement.table,
+        tabletAt(placement, mutation, mutationKeyOffset).id,
+        mutation,
+        sync,
+        this.#writeTimeoutMs(),
+        done,
+      );
     else if (this.#isAhead(mutation))
       this.#retryWithNewMetadata(mutation, done, (kept) => this.#write(kept, sync, done));
     // A write that was overtaken by DROP or TRUNCATE counts as having come just before it.

@@ -9,13 +9,20 @@ import { isSerial } from "../model/consistency.ts";
 import type { Builders, Mutation } from "../model/data/builders.ts";
 import { isEmptyMutation, joinMutations, mutationKeyOffset, partitionNameAt } from "../model/data/mutation.ts";
 import { PageAssembler } from "../model/data/page-assembler.ts";
-import { emptyPage, keepPage, type Page, type ReadCommand } from "../model/data/read.ts";
-import { commandKeyOffset, isScan, remainingTokens, scanOfTokens } from "../model/data/read-command.ts";
-import { invalid, type WriteKind } from "../model/errors.ts";
+import { emptyPage, keepPage, type Page, type ReadCommand, unlimited } from "../model/data/read.ts";
+import {
+  commandFields,
+  commandKeyOffset,
+  isScan,
+  remainingTokens,
+  scanOfTokens,
+  setCommandField,
+} from "../model/data/read-command.ts";
+import { invalid, noAnswer, type WriteKind } from "../model/errors.ts";
 import type { Table } from "../model/schema/table.ts";
 import type { Env } from "../platform/env.ts";
 import type { Storage } from "../storage/storage.ts";
-import { noAnswer, replicaError } from "./consistency.ts";
+import { replicaError } from "./consistency.ts";
 import type { Access, Coordinator, CounterIncrement, Decision } from "./coordinator.ts";
 import { CounterUpdate } from "./counters.ts";
 import { encodeUnlock, lockPartition } from "./lease-messages.ts";
@@ -44,7 +51,13 @@ export class ShardCoordinator implements Coordinator {
     this.#dependencies = dependencies;
     this.#router = new Router(metadata, messaging.self);
     this.#timestamps = new Timestamps(env.clock);
-    new Replica(env.clock, metadata, storage, this.#timestamps).serve(messaging);
+    new Replica(
+      env.clock,
+      metadata,
+      storage,
+      this.#timestamps,
+      () => dependencies.settings.write_request_timeout_in_ms,
+    ).serve(messaging);
   }
 
   nextTimestamp(): number {
@@ -118,7 +131,7 @@ export class ShardCoordinator implements Coordinator {
     const call = new WriteCall(done, access.consistency, kind);
     try {
       const timeoutMs = timeoutOf(access, settings.write_request_timeout_in_ms);
-      if (this.#router.isSelf(replica)) storage.write(placement.table, tablet.id, mutation, false, call);
+      if (this.#router.isSelf(replica)) storage.write(placement.table, tablet.id, mutation, false, timeoutMs, call);
       else {
         this.#router.noteMiss(placement, tablet, access);
         messaging.send(replica, verbs.write, mutation, timeoutMs, call);
@@ -142,6 +155,7 @@ export class ShardCoordinator implements Coordinator {
     const call = new ReadCall(done, access.consistency);
     try {
       const timeoutMs = timeoutOf(access, settings.read_request_timeout_in_ms);
+      setCommandField(command, commandFields.timeoutMs, Math.min(timeoutMs, unlimited));
       if (isLocal) storage.read(placement.table.storageId, tablet.id, command, call);
       else messaging.send(replica, verbs.read, command, timeoutMs, call);
     } catch (error) {

@@ -45,9 +45,14 @@ export const configurationError = (message: string) => new DatabaseError({ kind:
 export const unauthorized = (message: string) => new DatabaseError({ kind: "unauthorized" }, message);
 export const protocolError = (message: string) => new DatabaseError({ kind: "protocol" }, message);
 export const overloaded = (message: string) => new DatabaseError({ kind: "overloaded" }, message);
+export const noAnswer = (message: string) => new DatabaseError({ kind: "no-answer" }, message);
 export const corruption = (message: string) => new DatabaseError({ kind: "corruption" }, message);
 export const storageError = (message: string) => new DatabaseError({ kind: "storage" }, message);
 export const startupError = (message: string) => new DatabaseError({ kind: "startup" }, message);
+
+export function isFailure(error: unknown, kind: Failure["kind"]): error is DatabaseError {
+  return error instanceof DatabaseError && error.failure.kind === kind;
+}
 
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);

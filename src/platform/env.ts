@@ -47,6 +47,8 @@ export interface Disk {
   makeDirectory(path: string): Promise<void>;
   syncDirectory(path: string): Promise<void>;
   rename(from: string, to: string): Promise<void>;
+  /** Gives a file a second name, which must be new and on the same file system. */
+  link(from: string, to: string): Promise<void>;
   /** Removes a file or a whole tree, if it exists. */
   remove(path: string): Promise<void>;
   /** Takes an exclusive lock that ends with the process, or gives undefined if another node holds it. */

@@ -1,8 +1,10 @@
 /** Decides which memtables to flush: the largest when memory fills up, the oldest when the commit log does. */
+
 import { messageOf } from "../model/errors.ts";
 import type { Timer } from "../platform/env.ts";
 import { Semaphore } from "../platform/semaphore.ts";
-import type { TabletContext, TabletStore } from "./tablet/tablet-store.ts";
+import type { StorageContext } from "./context.ts";
+import type { TabletStore } from "./tablet/tablet-store.ts";
 import type { TabletStores } from "./tablet/tablet-stores.ts";
 
 /** Flushing starts at this share of the memtable budget, which leaves the rest for the writes that come meanwhile. */
@@ -21,7 +23,7 @@ export interface FlushListener {
 
 export class Flusher {
   readonly softLimitBytes: number;
-  readonly #context: TabletContext;
+  readonly #context: StorageContext;
   readonly #stores: TabletStores;
   readonly #listener: FlushListener;
   readonly #requested = new Semaphore(maxRequestedFlushes);
@@ -32,7 +34,7 @@ export class Flusher {
   #retry: Timer | undefined;
   #isStopped = false;
 
-  constructor(context: TabletContext, stores: TabletStores, listener: FlushListener) {
+  constructor(context: StorageContext, stores: TabletStores, listener: FlushListener) {
     this.softLimitBytes = context.engine.memtableBudgetBytes * softLimitShare;
     this.#context = context;
     this.#stores = stores;

@@ -2,15 +2,16 @@
  * Brings a shard's tablets up to date from the logs of the last run, and flushes them so that those logs can go.
  * Every shard reads every log and keeps what it owns now, so the number of shards is free to have changed.
  */
+
 import type { Metadata } from "../model/cluster/metadata.ts";
 import { mutationKeyOffset, storageIdOf, tokenHighAt, tokenLowAt } from "../model/data/mutation.ts";
 import { type ReplayedBatch, replayLogs } from "./commit-log/replay.ts";
+import type { StorageContext } from "./context.ts";
 import type { Flusher } from "./flusher.ts";
-import type { TabletContext } from "./tablet/tablet-store.ts";
 import { placementOfStored, type TabletStores } from "./tablet/tablet-stores.ts";
 
 export async function recover(
-  context: TabletContext,
+  context: StorageContext,
   stores: TabletStores,
   flusher: Flusher,
   metadata: Metadata,

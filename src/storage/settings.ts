@@ -8,6 +8,16 @@ export interface StorageSettings {
   readonly commitLogSegmentBytes: number;
   /** Past this size of one shard's log, the tablets that hold its oldest segment are flushed. */
   readonly commitLogTotalBytes: number;
-  /** The size at which an SSTable block is closed. */
+  /** The size of an SSTable block, for tables that set no `chunk_length_in_kb`. */
   readonly blockBytes: number;
+  /** Past these, a flush or compaction records what it wrote as large. */
+  readonly largeData: LargeDataThresholds;
+}
+
+export interface LargeDataThresholds {
+  readonly partitionBytes: number;
+  readonly partitionRows: number;
+  readonly rowBytes: number;
+  readonly cellBytes: number;
+  readonly collectionElements: number;
 }

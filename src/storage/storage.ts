@@ -1,4 +1,5 @@
 /** One shard's data: its tablets, its commit log, and the flushes and compactions that keep them in bounds. */
+
 import type { MetadataStore } from "../model/cluster/metadata.ts";
 import type { ShardAddress } from "../model/cluster/tablet-map.ts";
 import { type Completion, deliver } from "../model/completion.ts";
@@ -7,17 +8,22 @@ import { emptyPage, type Page, type ReadCommand } from "../model/data/read.ts";
 import { messageOf, overloaded, storageError } from "../model/errors.ts";
 import type { Table } from "../model/schema/table.ts";
 import type { Env } from "../platform/env.ts";
+import { ReadAdmission } from "./admission/read-admission.ts";
+import { type QueuedWrite, WriteAdmission } from "./admission/write-admission.ts";
 import { CommitLog } from "./commit-log/commit-log.ts";
 import { Compactor } from "./compaction/compactor.ts";
+import type { StorageContext } from "./context.ts";
 import { type Engine, endsPage } from "./engine/engine.ts";
 import { Flusher } from "./flusher.ts";
+import { Maintenance } from "./maintenance.ts";
 import { recover } from "./recovery.ts";
 import type { StorageSettings } from "./settings.ts";
 import type { ShardStatistics } from "./statistics.ts";
-import type { TabletContext } from "./tablet/tablet-store.ts";
 import { TabletStores } from "./tablet/tablet-stores.ts";
-import { finishRead } from "./tablet/waiting-read.ts";
-import { type QueuedWrite, WriteQueue } from "./write-queue.ts";
+import { WaitingRead } from "./tablet/waiting-read.ts";
+
+/** Of the memory budget, what the reads that wait for the disk may hold. */
+const waitingReadsShare = 0.03;
 
 export interface StorageDependencies {
   readonly env: Env;
@@ -28,12 +34,14 @@ export interface StorageDependencies {
 }
 
 export class Storage {
-  readonly #context: TabletContext;
+  readonly maintenance: Maintenance;
+  readonly #context: StorageContext;
   readonly #metadata: MetadataStore;
   readonly #stores: TabletStores;
   readonly #flusher: Flusher;
   readonly #compactor: Compactor;
-  readonly #queue = new WriteQueue();
+  readonly #writes: WriteAdmission;
+  readonly #reads: ReadAdmission;
   /** Set from `start` to `stop`. */
   #log: CommitLog | undefined;
   #unsubscribe = () => {};
@@ -54,33 +62,46 @@ export class Storage {
     this.#context = { env, engine, settings, memtableBytes: 0 };
     this.#metadata = metadata;
     this.#stores = new TabletStores(this.#context, self);
-    this.#compactor = new Compactor(env);
+    this.#compactor = new Compactor(env, this.#stores);
+    this.maintenance = new Maintenance(this.#context, metadata, this.#stores, this.#compactor);
+    this.#writes = new WriteAdmission(this.#context, (write) => this.#admit(write));
+    this.#reads = new ReadAdmission(env.clock, settings.memoryBytes * waitingReadsShare);
     this.#flusher = new Flusher(this.#context, this.#stores, {
       flushed: (store) => {
-        if (this.#log) this.#compactor.consider(store);
-        this.#useFreedSpace();
+        this.#compactor.consider(store);
+        this.#trimLog();
       },
-      failed: (error) => this.#queue.failAll(storageError(`Memory is full, and flushing fails: ${messageOf(error)}`)),
+      failed: (error) => this.#writes.failAll(storageError(`Memory is full, and flushing fails: ${messageOf(error)}`)),
     });
   }
 
   async start(): Promise<void> {
     const { env, settings } = this.#context;
     const log = await CommitLog.create(env, settings);
-    log.onSegmentClosed = () => this.#useFreedSpace();
+    log.onSegmentClosed = () => this.#trimLog();
     this.#log = log;
     this.#unsubscribe = this.#metadata.subscribe((current, _previous, changes) => {
-      this.#stores.follow(current, changes, () => this.#useFreedSpace());
-      if (changes.some(({ kind }) => kind === "alter-table")) this.#considerCompactions();
+      this.#stores.follow(current, changes, () => this.#trimLog());
+      if (changes.some(({ kind }) => kind === "alter-table")) this.#compactor.review();
     });
-    this.#considerCompactions();
+    this.#compactor.review();
   }
 
   /** The write is visible at once, and completes when it is durable. `sync` asks for a sync in periodic mode too. */
-  write(table: Table, tabletId: number, mutation: Mutation, sync: boolean, done: Completion<void>): void {
+  write(
+    table: Table,
+    tabletId: number,
+    mutation: Mutation,
+    sync: boolean,
+    timeoutMs: number,
+    done: Completion<void>,
+  ): void {
     const log = this.#writableLog();
-    if (this.#hasRoom() && this.#queue.isEmpty) this.#apply(log, table, tabletId, mutation, sync, done);
-    else this.#queue.add({ storageId: table.storageId, tabletId, mutation, sync, done });
+    if (this.#writes.isOpen) this.#apply(log, table, tabletId, mutation, sync, done);
+    else {
+      const deadlineMs = this.#context.env.clock.monotonicMs() + timeoutMs;
+      this.#writes.enqueue({ storageId: table.storageId, tabletId, mutation, sync, deadlineMs, done });
+    }
   }
 
   /** A scan must lie within the tablet. The page is valid only while it is delivered. */
@@ -93,16 +114,16 @@ export class Storage {
     const { engine } = this.#context;
     const status = engine.read(store.sources, command, undefined);
     if (endsPage(status)) done.succeed(engine.page(status));
-    else deliver(finishRead(this.#context, store, command, status), done);
+    else deliver(new WaitingRead(this.#context, store, command).finish(this.#reads, status), done);
   }
 
   flush(storageIds?: readonly number[]): Promise<void> {
     return this.#flusher.flush(this.#stores.list(storageIds));
   }
 
-  /** Leaves each tablet of the tables with at most one file. It does not flush first. */
+  /** A major compaction. It does not flush first. */
   compact(storageIds?: readonly number[]): Promise<void> {
-    return this.#compactor.compactFully(this.#stores.list(storageIds));
+    return this.maintenance.compactFully(storageIds);
   }
 
   statistics(): ShardStatistics {
@@ -123,7 +144,7 @@ export class Storage {
     this.#log = undefined;
     this.#compactor.stop();
     this.#flusher.stop();
-    this.#queue.failAll(notRunning());
+    this.#writes.failAll(notRunning());
     try {
       await log?.close();
       await this.flush();
@@ -141,10 +162,6 @@ export class Storage {
     return log;
   }
 
-  #hasRoom(): boolean {
-    return this.#context.memtableBytes < this.#context.engine.memtableBudgetBytes;
-  }
-
   #apply(
     log: CommitLog,
     table: Table,
@@ -159,13 +176,12 @@ export class Storage {
     if (this.#context.memtableBytes > this.#flusher.softLimitBytes) this.#flusher.poke();
   }
 
-  #useFreedSpace(): void {
+  #trimLog(): void {
     const log = this.#log;
     if (!log) return;
     log.releaseBefore(
       this.#stores.list().reduce((least, store) => Math.min(least, store.firstUnflushedSegment), Infinity),
     );
-    while (this.#hasRoom() && !this.#queue.isEmpty) this.#admit(this.#queue.take() as QueuedWrite);
     this.#flusher.freeSegmentsBefore(log.oldestSegmentWithin(this.#context.settings.commitLogTotalBytes));
   }
 
@@ -178,10 +194,6 @@ export class Storage {
     } catch (error) {
       done.fail(error);
     }
-  }
-
-  #considerCompactions(): void {
-    for (const store of this.#stores.list()) this.#compactor.consider(store);
   }
 }
 

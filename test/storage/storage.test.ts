@@ -190,8 +190,6 @@ describe("stored files", () => {
   test.each([
     ["a damaged manifest", (files, { manifest }) => files.damage(manifest, 30), "manifest is damaged"],
     ["a lost manifest", (files, { manifest }) => files.remove(manifest), "manifest is missing"],
-    ["a lost SSTable", (files, { sstable }) => files.remove(sstable), "000001.sst is missing"],
-    ["a damaged footer", (files, { sstable }) => files.damage(sstable, files.read(sstable).length - 20), "footer"],
     ["a newer log", (files) => files.write("/node/commitlog/v2-00-00000001.log", Buffer.from("?")), "newer Messina"],
   ])("%s keeps the node from starting", async (_, harm, message) => {
     const rig = await stopped();

@@ -1,17 +1,24 @@
 /** Walks the entries of one SSTable within the range. A method that gives false is waiting for a block. */
-import { tokenOf } from "../keys/layout";
+import { tokenBytes, tokenOf } from "../keys/layout";
+import { Buffer } from "../memory/buffer";
+import { loadBigEndian, storeBigEndian } from "../memory/bytes";
 import { Entry } from "../rows/entry";
 import { noTombstone, Tombstone } from "../rows/tombstone";
 import { Block } from "../sstable/block";
 import { fetchBlock, Use } from "../sstable/cache";
+import { Descriptor } from "../sstable/descriptor";
 import { Handle, handleBytes } from "../sstable/envelope";
 import { filterMayHold } from "../sstable/filter";
 import { range } from "./range";
 
-/** Starts with the handle of the file's root block. */
+/** The upper end of the block that a cursor last asked for; null for a root. */
+export let separatorOfLastFetch: Entry | null = null;
+
+const firstKey = new Buffer();
+
 @unmanaged
-export class FileCursor extends Handle {
-  file: u32;
+export class FileCursor {
+  descriptor: Descriptor;
   /** The entry to be merged next; null once there is none. */
   current: Entry | null;
   /** The tombstone active where `seek` landed. */
@@ -25,10 +32,12 @@ export class FileCursor extends Handle {
   private gap: usize;
 
   seek(): bool {
-    const from = range.reversed ? range.end : range.start;
     this.current = null;
     this.initialTombstone = noTombstone;
-    const root = this.fetch(this, Use.Entries);
+    const from = this.startingKey();
+    if (!from) return true;
+    separatorOfLastFetch = null;
+    const root = this.fetch(this.descriptor, Use.Entries);
     if (!root) return false;
     this.root = root;
     this.leafIndex = root.rank(from.start, from.length, true);
@@ -37,7 +46,7 @@ export class FileCursor extends Handle {
 
     if (this.isRangeUnderLeaf()) {
       const filter = fetchBlock(
-        this.file,
+        this.descriptor.file,
         changetype<Handle>(root.entry(this.leafIndex).body + handleBytes),
         Use.Filter,
       );
@@ -54,6 +63,18 @@ export class FileCursor extends Handle {
 
   advance(): bool {
     return range.reversed ? this.stepBackward() : this.stepForward();
+  }
+
+  /** Null if the range has none of the file's tokens. */
+  private startingKey(): Buffer | null {
+    const firstToken = this.descriptor.firstToken;
+    const startToken = loadBigEndian<u64>(range.start.start);
+    if (startToken > this.descriptor.lastToken) return null;
+    if (range.end.length > 0 && loadBigEndian<u64>(range.end.start) < firstToken) return null;
+    if (startToken >= firstToken) return range.reversed ? range.end : range.start;
+    firstKey.clear();
+    storeBigEndian<u64>(firstKey.extend(tokenBytes), firstToken);
+    return firstKey;
   }
 
   /** A leaf's filter knows only its own blocks, and a partition may go on under the leaves beside it. */
@@ -80,7 +101,8 @@ export class FileCursor extends Handle {
       if (!this.enterData()) return false;
       this.gap = 0;
     }
-    this.current = this.data.entry(this.gap++);
+    const entry = this.data.entry(this.gap++);
+    if (loadBigEndian<u64>(entry.key) <= this.descriptor.lastToken) this.current = entry;
     return true;
   }
 
@@ -101,20 +123,24 @@ export class FileCursor extends Handle {
   }
 
   private enterLeaf(): bool {
-    const leaf = this.fetch(changetype<Handle>(this.root.entry(this.leafIndex).body), Use.Entries);
+    const leaf = this.fetchUnder(this.root.entry(this.leafIndex), Use.Entries);
     if (leaf) this.leaf = leaf;
     return leaf !== null;
   }
 
   private enterData(): bool {
-    const handle = changetype<Handle>(this.leaf.entry(this.dataIndex).body);
-    const data = this.fetch(handle, range.keepsBlocks ? Use.Entries : Use.EntriesOnce);
+    const data = this.fetchUnder(this.leaf.entry(this.dataIndex), range.keepsBlocks ? Use.Entries : Use.EntriesOnce);
     if (data) this.data = data;
     return data !== null;
   }
 
+  private fetchUnder(separator: Entry, use: Use): Block | null {
+    separatorOfLastFetch = separator;
+    return this.fetch(changetype<Handle>(separator.body), use);
+  }
+
   private fetch(handle: Handle, use: Use): Block | null {
-    const cached = fetchBlock(this.file, handle, use);
+    const cached = fetchBlock(this.descriptor.file, handle, use);
     return cached ? changetype<Block>(cached.content) : null;
   }
 }

@@ -13,13 +13,11 @@ import { Buffer } from "../memory/buffer";
 import { Entry } from "../rows/entry";
 import { mergeRows } from "../rows/row-writer";
 import { noTombstone, Tombstone, tombstoneAfter, tombstoneBefore } from "../rows/tombstone";
-import { bytesFetchedInRun } from "../sstable/cache";
+import { bytesFetched } from "../sstable/cache";
 import { range } from "./range";
 import { Source, sourceBytes, sources } from "./source";
 import { Status } from "./status";
 
-/** Together these keep a run to about a millisecond, and bound how far it can overfill the cache. */
-const maxFetchedBytesPerRun: usize = 1 << 20;
 const entryWork: usize = 128;
 
 /** The sources that stand at the next key. */
@@ -28,7 +26,10 @@ const firstScratch = new Buffer();
 const secondScratch = new Buffer();
 let active = noTombstone;
 
-/** In bytes merged, with `entryWork` for each entry. It goes down across the ranges of one run. */
+/**
+ * In bytes merged or fetched, with `entryWork` for each entry. It goes down across the ranges of one run, and so also
+ * bounds how far a run can overfill the cache.
+ */
 let workLeft: isize = 0;
 
 export function allowWork(bytes: isize): void {
@@ -40,18 +41,23 @@ export function allowWork(bytes: isize): void {
  * of it was covered. The row is valid only during the call; `key`, another entry with its key, for the whole run.
  */
 export function merge<Sink>(sink: Sink): Status {
+  const fetchedBeforeSeek = bytesFetched;
   for (let at = sources.start; at < sources.end; at += sourceBytes) {
     if (!changetype<Source>(at).seek()) return Status.Stalled;
   }
+  // A pass finds its blocks again from its last run, and must not be charged for them if it lost them.
+  if (range.keepsBlocks) workLeft -= bytesFetched - fetchedBeforeSeek;
   active = greatestTombstone();
   for (let entry = findTies(); entry; entry = findTies()) {
     const status = entry.isRow ? sink.takeRow(reconcileTies(), entry) : sink.takeBound(entry, crossBounds());
     if (status !== Status.Continue) return status;
+    const fetchedBefore = bytesFetched;
     for (let slot = ties.start; slot < ties.end; slot += 4) {
       workLeft -= entryWork + entryAt(slot).size;
       if (!load<Source>(slot).advance()) return Status.Stalled;
     }
-    if (workLeft < 0 || bytesFetchedInRun > maxFetchedBytesPerRun) return Status.Paused;
+    workLeft -= bytesFetched - fetchedBefore;
+    if (workLeft < 0) return Status.Paused;
   }
   return Status.Done;
 }

@@ -1,108 +1,132 @@
-/** The merge's sink for flush and compaction: it drops what is no longer needed and writes the rest to an SSTable. */
+/** The merge's sink for flush and compaction: it drops what is no longer needed and writes the rest to SSTables. */
 import { tokenBytes } from "../keys/layout";
 import { Buffer, createBuffer, destroyBuffer } from "../memory/buffer";
 import { allocateZeroed, release } from "../memory/pool";
-import { Cell, deadFlag, pathFlag } from "../rows/cell";
-import { Entry } from "../rows/entry";
+import { Cell, deadFlag, livenessColumn, pathFlag } from "../rows/cell";
+import { beginEntry, Entry, endEntry } from "../rows/entry";
 import { RowWriter } from "../rows/row-writer";
+import { sortCells } from "../rows/sort-cells";
 import { noTimestamp, noTombstone, Tombstone } from "../rows/tombstone";
-import { Codec } from "../sstable/envelope";
+import { sweepPassingBlocks } from "../sstable/cache";
+import { Descriptor } from "../sstable/descriptor";
 import { SSTableWriter } from "../sstable/writer";
+import { separatorOfLastFetch } from "./file-cursor";
 import { allowWork, merge } from "./merge";
+import { Purge } from "./purge";
 import { range } from "./range";
 import { Status } from "./status";
 
 const cell = new Cell();
 const rowWriter = new RowWriter();
 const purged = new Buffer();
+const renumbered = new Buffer();
 let lastTaken: Entry | null = null;
 
 @unmanaged
 export class Rewrite {
+  /** Of the current run. */
   writer: SSTableWriter;
+  purge: Purge;
   /** Where the next run starts. */
   resumeKey: Buffer;
-  /** Column ids, 32 bits each. */
-  droppedColumns: Buffer;
-  /** 0 keeps every cell as it is. */
-  now: u32;
-  /** A tombstone goes if it was made before this time and is older than all live data outside the merge. */
-  purgeBefore: u32;
-  oldestElsewhere: i64;
+  /** Pairs of 32-bit column ids, stored and new. A new id of 0 drops the column. */
+  columnChanges: Buffer;
 
   takeRow(row: Entry, key: Entry): Status {
-    if (this.now > 0 && this.holdsWaste(row)) row = this.purge(row);
+    if (this.writer.isFullBefore(key)) return Status.Full;
+    if (this.columnChanges.length > 0) row = this.changeColumns(row);
+    if (this.purge.now > 0 && this.holdsDeadCell(row)) row = this.purgeCells(row);
+    if (this.purge.hasStalled) return Status.Stalled;
     if (row.bodyLength > 0) this.writer.addRow(row);
     lastTaken = key;
     return Status.Continue;
   }
 
   takeBound(bound: Entry, active: Tombstone): Status {
-    const kept = this.mayPurge(active.timestamp, active.deletedAt) ? noTombstone : active;
-    this.writer.changeTombstone(bound.key, bound.keyLength, kept);
+    if (this.writer.isFullBefore(bound)) return Status.Full;
+    const isKept = !active.isNone && !this.purge.allows(bound.key, active.timestamp, active.deletedAt);
+    if (this.purge.hasStalled) return Status.Stalled;
+    this.writer.changeTombstone(bound.key, bound.keyLength, isKept ? active : noTombstone);
     lastTaken = bound;
     return Status.Continue;
   }
 
-  private holdsWaste(row: Entry): bool {
+  private holdsDeadCell(row: Entry): bool {
     cell.open(row);
-    while (cell.next()) if (!cell.isLiveAt(this.now) || this.isDropped(cell.column)) return true;
+    while (cell.next()) if (!cell.isLiveAt(this.purge.now)) return true;
     return false;
   }
 
-  private purge(row: Entry): Entry {
+  private purgeCells(row: Entry): Entry {
     rowWriter.begin(purged, row, row.timestamp, noTimestamp);
     cell.open(row);
     while (cell.next()) {
       // An expired cell still hides older versions of itself, as a tombstone made when it was written would.
-      if (cell.isExpiring && !cell.isLiveAt(this.now)) {
+      if (cell.isExpiring && !cell.isLiveAt(this.purge.now)) {
         cell.flags = deadFlag | (cell.flags & pathFlag);
         cell.time -= cell.ttl;
         cell.valueLength = 0;
       }
-      const isWaste = this.isDropped(cell.column) || (cell.isDead && this.mayPurge(cell.timestamp, cell.time));
-      if (!isWaste) rowWriter.add(cell);
+      if (!cell.isDead || !this.purge.allows(row.key, cell.timestamp, cell.time)) rowWriter.add(cell);
     }
     return rowWriter.end();
   }
 
-  private mayPurge(timestamp: i64, deletedAt: u32): bool {
-    return deletedAt < this.purgeBefore && timestamp < this.oldestElsewhere;
+  private changeColumns(row: Entry): Entry {
+    renumbered.clear();
+    beginEntry(renumbered, row.key, row.keyLength, row.timestamp);
+    let hasChanged = false;
+    cell.open(row);
+    while (cell.next()) {
+      const stored = cell.column;
+      cell.column = this.newIdOf(stored);
+      if (cell.column !== stored) hasChanged = true;
+      if (cell.column !== 0 || stored <= livenessColumn) cell.write(renumbered, row.timestamp);
+    }
+    return hasChanged ? sortCells(endEntry(renumbered, 0)) : row;
   }
 
-  private isDropped(column: usize): bool {
-    const dropped = this.droppedColumns;
-    for (let at = dropped.start; at < dropped.end; at += 4) if (load<usize>(at) === column) return true;
-    return false;
+  private newIdOf(column: usize): usize {
+    const changes = this.columnChanges;
+    for (let at = changes.start; at < changes.end; at += 8) if (load<usize>(at) === column) return load<usize>(at + 4);
+    return column;
   }
 }
 
-export function createRewrite(blockBytes: usize, filterBits: usize, codec: Codec): Rewrite {
+export function createRewrite(): Rewrite {
   const rewrite = allocateZeroed<Rewrite>();
-  rewrite.writer = SSTableWriter.create(blockBytes, filterBits, codec);
-  rewrite.droppedColumns = createBuffer();
+  rewrite.purge = Purge.create();
+  rewrite.columnChanges = createBuffer();
   rewrite.resumeKey = createBuffer();
   store<u64>(rewrite.resumeKey.extend(tokenBytes), 0);
   return rewrite;
 }
 
-export function purgeInRewrite(rewrite: Rewrite, now: u32, purgeBefore: u32, oldestElsewhere: i64): void {
-  rewrite.now = now;
-  rewrite.purgeBefore = purgeBefore;
-  rewrite.oldestElsewhere = oldestElsewhere;
+export function purgeInRewrite(rewrite: Rewrite, now: u32, graceEnd: u32, oldestInMemtables: i64): void {
+  rewrite.purge.now = now;
+  rewrite.purge.graceEnd = graceEnd;
+  rewrite.purge.oldestInMemtables = oldestInMemtables;
 }
 
-export function dropColumnInRewrite(rewrite: Rewrite, column: usize): void {
-  store<usize>(rewrite.droppedColumns.extend(4), column);
+export function guardFileInRewrite(rewrite: Rewrite, other: Descriptor): void {
+  store<Descriptor>(rewrite.purge.otherFiles.extend(4), other);
 }
 
-/** Merges the next slice of the sources into the writer's output. */
-export function runRewrite(rewrite: Rewrite, workBytes: isize): Status {
+export function changeColumnInRewrite(rewrite: Rewrite, stored: usize, changed: usize): void {
+  store<usize>(rewrite.columnChanges.extend(4), stored);
+  store<usize>(rewrite.columnChanges.extend(4), changed);
+}
+
+/** Merges the next stretch of the sources into the writer's output. `Full` asks for a new writer. */
+export function runRewrite(rewrite: Rewrite, writer: SSTableWriter, workBytes: isize): Status {
+  sweepPassingBlocks();
   range.start.assign(rewrite.resumeKey.start, rewrite.resumeKey.length);
   range.end.clear();
   range.reversed = false;
   range.isInOnePartition = false;
   range.keepsBlocks = false;
+  rewrite.writer = writer;
+  rewrite.purge.hasStalled = false;
   lastTaken = null;
   allowWork(workBytes);
   const status = merge<Rewrite>(rewrite);
@@ -114,22 +138,31 @@ export function runRewrite(rewrite: Rewrite, workBytes: isize): Status {
   return status;
 }
 
-export function finishRewrite(rewrite: Rewrite): bool {
-  return rewrite.writer.finish();
-}
-
-export function rewriteOutput(rewrite: Rewrite): Buffer {
-  return rewrite.writer.output;
-}
-
-export function destroyRewrite(rewrite: Rewrite): void {
-  rewrite.writer.destroy();
-  destroyBuffer(rewrite.resumeKey);
-  destroyBuffer(rewrite.droppedColumns);
-  release(changetype<usize>(rewrite));
-}
-
 /** Whether the last run took any entry. */
 export function hasRewriteMoved(): bool {
   return lastTaken !== null;
+}
+
+/**
+ * After a run over a single file threw at a damaged block, makes the next run start behind that block. False if it
+ * was the root. The open tombstone ends here, for the bound that would have ended it may be lost.
+ */
+export function skipDamagedBlock(rewrite: Rewrite): bool {
+  const separator = separatorOfLastFetch;
+  if (!separator) return false;
+  rewrite.writer.closeTombstone();
+  rewrite.resumeKey.assign(separator.key, separator.keyLength);
+  while (rewrite.resumeKey.length < tokenBytes) rewrite.resumeKey.appendByte(0);
+  return true;
+}
+
+export function newestPurgedInRewrite(rewrite: Rewrite): i64 {
+  return rewrite.purge.newestPurged;
+}
+
+export function destroyRewrite(rewrite: Rewrite): void {
+  rewrite.purge.destroy();
+  destroyBuffer(rewrite.resumeKey);
+  destroyBuffer(rewrite.columnChanges);
+  release(changetype<usize>(rewrite));
 }

@@ -7,6 +7,7 @@ import { TreePosition } from "../memtable/tree";
 import { Entry } from "../rows/entry";
 import { noTombstone, Tombstone, tombstoneBefore } from "../rows/tombstone";
 import { beginRun } from "../sstable/cache";
+import { Descriptor } from "../sstable/descriptor";
 import { FileCursor } from "./file-cursor";
 import { range } from "./range";
 
@@ -91,11 +92,8 @@ export function addMemtableSource(memtable: Memtable): void {
   if (bounds) addSource(Kind.MemtableBounds).root = bounds;
 }
 
-export function addFileSource(file: u32, rootOffset: f64, rootLength: usize): void {
-  const cursor = addSource(Kind.File).file;
-  cursor.file = file;
-  cursor.offset = u64(rootOffset);
-  cursor.length = rootLength;
+export function addFileSource(descriptor: Descriptor): void {
+  addSource(Kind.File).file.descriptor = descriptor;
 }
 
 function addSource(kind: Kind): Source {

@@ -2,6 +2,9 @@
 
 export const reversedFlag: u32 = 1;
 export const scanFlag: u32 = 2;
+export const bypassCacheFlag: u32 = 4;
+/** The page holds merged entries, dead ones too, in place of projected rows. */
+export const entriesFlag: u32 = 8;
 
 /** This header, then the target, the projection, the slices and the key to go on after. */
 @unmanaged
@@ -19,6 +22,8 @@ export class Command {
   projectionLength: usize;
   slicesLength: usize;
   resumeKeyLength: usize;
+  /** For the host. */
+  timeoutMs: u32;
 
   /** The start of a partition's keys, or for a scan the first and last token as they stand in keys. */
   @inline get target(): usize {

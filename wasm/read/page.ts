@@ -13,7 +13,7 @@ import { Status } from "../merge/status";
 import { Entry } from "../rows/entry";
 import { Tombstone } from "../rows/tombstone";
 import { appendColumn } from "./column-values";
-import { Command, Operation, staticOnlyRowsFlag } from "./command";
+import { Command, entriesFlag, Operation, staticOnlyRowsFlag } from "./command";
 import { appendClusteringComponent, appendPartitionComponent, forgetClustering } from "./key-values";
 import { RowIndex } from "./row-index";
 
@@ -84,6 +84,7 @@ export class Page {
 
   takeRow(row: Entry, key: Entry): Status {
     if (this.moveTo(key) === Status.Full) return Status.Full;
+    if (this.command.flags & entriesFlag) return row.bodyLength > 0 ? this.appendEntry(row) : this.countTombstone();
     if (terminatorOf(key.key, key.keyLength) === staticRowByte) return this.takeStaticRow(row);
     if (this.isPartitionFull) return this.ignore();
     if (!regularIndex.load(row, this.command.projection, this.command.now)) return this.countTombstone();
@@ -92,6 +93,7 @@ export class Page {
 
   takeBound(bound: Entry, _active: Tombstone): Status {
     if (this.moveTo(bound) === Status.Full) return Status.Full;
+    if (this.command.flags & entriesFlag) return this.appendEntry(bound);
     if (this.isPartitionFull) return this.ignore();
     // A deleted partition counts once.
     return terminatorOf(bound.key, bound.keyLength) === partitionEndByte ? Status.Continue : this.countTombstone();
@@ -161,9 +163,17 @@ export class Page {
         this.appendPosition(out);
       }
     }
-    return ++this.rowCount >= this.command.maxRows || out.length >= this.command.maxBytes
-      ? Status.Full
-      : Status.Continue;
+    return this.countRow();
+  }
+
+  private appendEntry(entry: Entry): Status {
+    this.rows.append(changetype<usize>(entry), entry.size);
+    return this.countRow();
+  }
+
+  private countRow(): Status {
+    const isFull = ++this.rowCount >= this.command.maxRows || this.rows.length >= this.command.maxBytes;
+    return isFull ? Status.Full : Status.Continue;
   }
 
   private appendPosition(out: Buffer): void {

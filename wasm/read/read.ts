@@ -5,7 +5,8 @@ import { compareBytes, loadBigEndian, storeBigEndian } from "../memory/bytes";
 import { allowWork, merge } from "../merge/merge";
 import { range } from "../merge/range";
 import { Status } from "../merge/status";
-import { Command, readsStaticRowFlag, reversedFlag, scanFlag } from "./command";
+import { sweepPassingBlocks } from "../sstable/cache";
+import { bypassCacheFlag, Command, readsStaticRowFlag, reversedFlag, scanFlag } from "./command";
 import { Page } from "./page";
 
 const page = new Page();
@@ -17,7 +18,8 @@ export function currentPage(): Page {
 /** Unless it gives `Done`, the read goes on from the page's position. */
 export function runRead(command: Command, workBytes: isize): Status {
   page.begin(command);
-  range.keepsBlocks = true;
+  range.keepsBlocks = (command.flags & bypassCacheFlag) === 0;
+  if (!range.keepsBlocks) sweepPassingBlocks();
   allowWork(workBytes);
   let status = command.flags & scanFlag ? scan(command) : readPartition(command);
   if (status === Status.Done && page.leavePartition() === Status.Full) status = Status.Full;

@@ -45,12 +45,13 @@ let capacity: usize = 0;
 let used: usize = 0;
 let oldest: CachedBlock | null = null;
 let newest: CachedBlock | null = null;
-/** The blocks that go at the start of the next run. */
+/** The blocks that only a pass over everything has used. They stay just until the pass has moved on. */
 let passing: CachedBlock | null = null;
 let hits: f64 = 0;
 let misses: f64 = 0;
 
-export let bytesFetchedInRun: usize = 0;
+/** Only ever grows, and wraps around. */
+export let bytesFetched: usize = 0;
 
 /** Must be the pool's first use: it counts on untouched memory being zero, so that empty buckets cost nothing. */
 export function configureCache(capacityBytes: usize): void {
@@ -72,12 +73,18 @@ export function cacheMisses(): f64 {
 }
 
 export function beginRun(): void {
-  bytesFetchedInRun = 0;
-  for (let block = passing; block; block = passing) {
-    passing = block.nextInQueue;
-    release(changetype<usize>(block));
-  }
   while (used > capacity) visitOldest(changetype<CachedBlock>(oldest));
+}
+
+/** Between two runs of a pass: drops the passing blocks that the last run did not use. */
+export function sweepPassingBlocks(): void {
+  let unswept = passing;
+  passing = null;
+  for (let block = unswept; block; block = unswept) {
+    unswept = block.nextInQueue;
+    if (block.wasUsed) addPassing(block, false);
+    else forget(block);
+  }
 }
 
 /** Null if the block has to be waited for. */
@@ -92,19 +99,23 @@ export function fetchBlock(file: u32, handle: Handle, use: Use): CachedBlock | n
   }
   const stored = loadBlock(file, f64(handle.offset), handle.length);
   if (stored === 0) return null;
-  const block = decode(stored, handle.length, use === Use.Filter);
+  const block = decode(file, stored, handle.length, use === Use.Filter);
   block.file = file;
   block.offset = handle.offset;
-  bytesFetchedInRun += block.size;
-  if (use === Use.EntriesOnce) {
-    block.nextInQueue = passing;
-    passing = block;
-  } else admit(block, bucket);
+  bytesFetched += block.size;
+  block.nextInBucket = load<CachedBlock | null>(bucket);
+  store<CachedBlock>(bucket, block);
+  if (use === Use.EntriesOnce) addPassing(block, true);
+  else {
+    misses++;
+    used += block.size;
+    enqueue(block);
+  }
   return block;
 }
 
-function decode(stored: usize, storedLength: usize, isFilter: bool): CachedBlock {
-  const content = openBlock(stored, storedLength);
+function decode(file: u32, stored: usize, storedLength: usize, isFilter: bool): CachedBlock {
+  const content = openBlock(file, stored, storedLength);
   const length = contentLength(stored, storedLength);
   const cachedLength = isFilter ? length : unpackedSize(content);
   const block = changetype<CachedBlock>(allocate(cacheOverheadBytes + cachedLength));
@@ -114,12 +125,10 @@ function decode(stored: usize, storedLength: usize, isFilter: bool): CachedBlock
   return block;
 }
 
-function admit(block: CachedBlock, bucket: usize): void {
-  misses++;
-  used += block.size;
-  block.nextInBucket = load<CachedBlock | null>(bucket);
-  store<CachedBlock>(bucket, block);
-  enqueue(block);
+function addPassing(block: CachedBlock, wasUsed: bool): void {
+  block.wasUsed = wasUsed;
+  block.nextInQueue = passing;
+  passing = block;
 }
 
 function enqueue(block: CachedBlock): void {
@@ -136,10 +145,14 @@ function visitOldest(block: CachedBlock): void {
     enqueue(block);
     return;
   }
+  used -= block.size;
+  forget(block);
+}
+
+function forget(block: CachedBlock): void {
   let link = bucketOf(block.file, block.offset);
   while (load<CachedBlock>(link) !== block) link = load<usize>(link) + offsetof<CachedBlock>("nextInBucket");
   store<CachedBlock | null>(link, block.nextInBucket);
-  used -= block.size;
   release(changetype<usize>(block));
 }
 

@@ -4,28 +4,30 @@
  */
 import { Fault } from "../fault";
 import { fail } from "../host";
-import { tokenOf } from "../keys/layout";
+import { partitionLength, tokenBytes, tokenOf } from "../keys/layout";
 import { Buffer, createBuffer, destroyBuffer } from "../memory/buffer";
 import { commonPrefix } from "../memory/bytes";
 import { allocateZeroed, release } from "../memory/pool";
 import { beginEntry, Entry, endEntry, entryHeaderBytes } from "../rows/entry";
-import { oldestLiveTimestamp } from "../rows/survey";
 import { appendBound, noTombstone, Tombstone } from "../rows/tombstone";
 import { BlockBuilder } from "./block-builder";
 import { Codec, Handle, handleBytes, sealBlock } from "./envelope";
 import { buildFilter } from "./filter";
+import { Summary } from "./summary";
 
-/** The root handle, the partition count and the oldest live timestamp. */
-const summaryBytes: usize = handleBytes + 16;
+/** The size of an index leaf does not follow that of the data blocks, which may be far larger. */
+const maxLeafBytes: usize = 4096;
 
 const boundEntry = new Buffer();
 const indexEntry = new Buffer();
 const filter = new Buffer();
+const successor = new Buffer();
 
 @unmanaged
 export class SSTableWriter {
-  /** Finished bytes, which the host writes to the file and then clears. */
+  /** The host reads the first two fields. Finished bytes, which the host writes to the file and then clears. */
   output: Buffer;
+  summary: Summary;
   private data: BlockBuilder;
   private leaf: BlockBuilder;
   private root: BlockBuilder;
@@ -36,11 +38,9 @@ export class SSTableWriter {
   private filterBits: usize;
   private codec: Codec;
   private fileLength: u64;
-  private partitionCount: u64;
-  private lastToken: i64;
-  private oldestTimestamp: i64;
+  private maxFileLength: u64;
 
-  static create(blockBytes: usize, filterBits: usize, codec: Codec): SSTableWriter {
+  static create(blockBytes: usize, filterBits: usize, codec: Codec, maxFileLength: u64): SSTableWriter {
     const writer = allocateZeroed<SSTableWriter>();
     writer.output = createBuffer();
     writer.data = BlockBuilder.create();
@@ -52,8 +52,9 @@ export class SSTableWriter {
     writer.blockBytes = blockBytes;
     writer.filterBits = filterBits;
     writer.codec = codec;
-    writer.lastToken = i64.MIN_VALUE;
-    writer.oldestTimestamp = i64.MAX_VALUE;
+    writer.maxFileLength = maxFileLength;
+    writer.summary = allocateZeroed<Summary>();
+    writer.summary.reset();
     return writer;
   }
 
@@ -64,49 +65,73 @@ export class SSTableWriter {
     this.leaf.destroy();
     this.root.destroy();
     release(changetype<usize>(this.openTombstone));
+    release(changetype<usize>(this.summary));
     release(changetype<usize>(this));
   }
 
+  /** A file ends only between tokens, so that the files of a run have token ranges of their own. */
+  @inline isFullBefore(next: Entry): bool {
+    return (
+      this.fileLength >= this.maxFileLength && commonPrefix(this.data.lastKey.start, next.key, tokenBytes) < tokenBytes
+    );
+  }
+
   addRow(row: Entry): void {
-    this.oldestTimestamp = min(this.oldestTimestamp, oldestLiveTimestamp(row));
     this.add(row);
+    this.summary.addRow(row);
   }
 
   changeTombstone(key: usize, keyLength: usize, after: Tombstone): void {
     if (after.equals(this.openTombstone)) return;
     boundEntry.clear();
-    this.add(appendBound(boundEntry, key, keyLength, this.openTombstone, after));
+    const bound = appendBound(boundEntry, key, keyLength, this.openTombstone, after);
+    this.add(bound);
+    this.summary.addBound(bound, after);
     this.openTombstone.assign(after);
   }
 
-  /** Writes what is left and the summary. False if there was no entry at all. */
+  /** Ends the open tombstone just after the last entry. */
+  closeTombstone(): void {
+    const key = this.keyAfterLast();
+    this.changeTombstone(key.start, key.length, noTombstone);
+  }
+
+  /** Writes what is left. False if there was no entry at all. */
   finish(): bool {
     if (this.data.count === 0) return false;
-    const separator = this.data.lastKey;
-    separator.appendByte(0);
+    this.summary.endPartition(this.data.lastKey.start, this.data.lastKey.length);
+    const separator = this.keyAfterLast();
     this.closeDataBlock(separator.start, separator.length);
     this.closeLeaf();
-    indexEntry.clear();
-    this.seal(this.root.finish(), this.codec);
-    const summary = this.output.extend(summaryBytes);
-    memory.copy(summary, indexEntry.start, handleBytes);
-    store<u64>(summary + handleBytes, this.partitionCount);
-    store<i64>(summary + handleBytes + 8, this.oldestTimestamp);
+    this.summary.rootOffset = this.fileLength;
+    this.seal(this.root.finish(), this.indexCodec);
+    this.summary.rootLength = this.fileLength - this.summary.rootOffset;
     return true;
+  }
+
+  /** Every read goes through the index, so it gets the fastest codec. */
+  private get indexCodec(): Codec {
+    return this.codec === Codec.None ? Codec.None : Codec.Lz4;
+  }
+
+  private keyAfterLast(): Buffer {
+    successor.assign(this.data.lastKey.start, this.data.lastKey.length);
+    successor.appendByte(0);
+    return successor;
   }
 
   private add(entry: Entry): void {
     const lastKey = this.data.lastKey;
+    const shared = commonPrefix(lastKey.start, entry.key, min(lastKey.length, entry.keyLength));
     if (lastKey.compareTo(entry.key, entry.keyLength) >= 0) fail(Fault.KeysOutOfOrder);
     if (this.data.isFullFor(entry.size, this.blockBytes)) {
-      const separatorLength = commonPrefix(lastKey.start, entry.key, min(lastKey.length, entry.keyLength)) + 1;
-      this.closeDataBlock(entry.key, separatorLength);
-      if (this.leaf.isFullFor(entryHeaderBytes + entry.keyLength + handleBytes, this.blockBytes)) this.closeLeaf();
+      this.closeDataBlock(entry.key, shared + 1);
+      const leafBytes = min(this.blockBytes, maxLeafBytes);
+      if (this.leaf.isFullFor(entryHeaderBytes + entry.keyLength + handleBytes, leafBytes)) this.closeLeaf();
     }
-    const token = tokenOf(entry.key);
-    if (token !== this.lastToken) this.partitionCount++;
-    if (token !== this.lastToken || this.tokens.length === 0) store<i64>(this.tokens.extend(8), token);
-    this.lastToken = token;
+    if (lastKey.length > 0 && shared < partitionLength(entry.key))
+      this.summary.endPartition(lastKey.start, lastKey.length);
+    if (shared < tokenBytes || this.tokens.length === 0) store<i64>(this.tokens.extend(8), tokenOf(entry.key));
     this.data.add(entry);
   }
 
@@ -121,7 +146,7 @@ export class SSTableWriter {
   private closeLeaf(): void {
     indexEntry.clear();
     beginEntry(indexEntry, this.leaf.lastKey.start, this.leaf.lastKey.length, 0);
-    this.seal(this.leaf.finish(), this.codec);
+    this.seal(this.leaf.finish(), this.indexCodec);
     buildFilter(filter, this.tokens, this.filterBits);
     this.seal(filter, Codec.None);
     this.root.add(endEntry(indexEntry, 0));
@@ -137,5 +162,18 @@ export class SSTableWriter {
     handle.offset = this.fileLength;
     handle.length = this.output.length - start;
     this.fileLength += handle.length;
+    this.summary.plainBytes += content.length;
   }
+}
+
+export function createWriter(blockBytes: usize, filterBits: usize, codec: Codec, maxFileLength: f64): SSTableWriter {
+  return SSTableWriter.create(blockBytes, filterBits, codec, u64(maxFileLength));
+}
+
+export function finishWriter(writer: SSTableWriter): bool {
+  return writer.finish();
+}
+
+export function destroyWriter(writer: SSTableWriter): void {
+  writer.destroy();
 }

@@ -9,6 +9,10 @@ export class PageAssembler {
   #rowCount = 0;
   #tombstoneCount = 0;
 
+  get length(): number {
+    return this.#length;
+  }
+
   /** Copies the rows. */
   add(part: Page): void {
     if (part.length > 0) this.#parts.push(copyOf(part));

@@ -16,12 +16,14 @@ export const commandFields = {
   projectionLength: 9,
   slicesLength: 10,
   resumeKeyLength: 11,
+  /** Set by the coordinator. */
+  timeoutMs: 12,
 } as const;
 
-export const commandFlags = { reversed: 1, scan: 2 } as const;
+export const commandFlags = { reversed: 1, scan: 2, bypassCache: 4, entries: 8 } as const;
 
 /** Where the partition's key, or a scan's first token, starts. */
-export const commandKeyOffset = 48;
+export const commandKeyOffset = 52;
 
 export function commandField(command: ReadCommand, field: number): number {
   return readLittleUint32(command.bytes, command.start + 4 * field);
@@ -33,6 +35,10 @@ export function setCommandField(command: ReadCommand, field: number, value: numb
 
 export function isScan(command: ReadCommand): boolean {
   return (commandField(command, commandFields.flags) & commandFlags.scan) !== 0;
+}
+
+export function addCommandFlag(command: ReadCommand, flag: number): void {
+  setCommandField(command, commandFields.flags, commandField(command, commandFields.flags) | flag);
 }
 
 /** A copy that goes on after the position. */

@@ -1,5 +1,5 @@
 /** The machine's file system. */
-import { mkdir, open, readdir, rename, rm } from "node:fs/promises";
+import { link, mkdir, open, readdir, rename, rm } from "node:fs/promises";
 import { dirname, resolve } from "node:path";
 import type { Disk, File, Lock } from "../env.ts";
 import { errorCodeOf } from "../system-error.ts";
@@ -44,6 +44,10 @@ export class BunDisk implements Disk {
     } finally {
       await directory.close();
     }
+  }
+
+  link(from: string, to: string): Promise<void> {
+    return link(from, to);
   }
 
   rename(from: string, to: string): Promise<void> {

@@ -1,21 +1,25 @@
 /**
  * One shard's commit log, with group commit: the records of one turn of the event loop go out in one write, and all
  * that arrive during a sync share the next one. After a failed write or sync nothing can be said of what the file
- * holds, so the log takes no more records.
+ * holds, so the log takes no more records. A write that only found the disk full is tried again until it fits.
  */
 import type { Completion } from "../../model/completion.ts";
 import type { Mutation } from "../../model/data/builders.ts";
 import { type DatabaseError, messageOf, storageError } from "../../model/errors.ts";
 import type { Env, Timer } from "../../platform/env.ts";
+import { isDiskFull } from "../../platform/system-error.ts";
 import type { StorageSettings } from "../settings.ts";
 import { LogWriter } from "./log-writer.ts";
 import { PendingBatch } from "./pending-batch.ts";
 import { SegmentFiles } from "./segment-files.ts";
 
+const fullDiskRetryMs = 250;
+
 export class CommitLog {
   readonly logId: string;
   /** Of the last record appended. */
   sequence = 0;
+  /** Why writes are refused: for good, or until the disk has room again. */
   failure: DatabaseError | undefined;
   /** Runs when a segment has been filled and synced. */
   onSegmentClosed = () => {};
@@ -31,6 +35,7 @@ export class CommitLog {
   #isSyncDue = false;
   #syncing: Promise<void> | undefined;
   #syncTimer: Timer | undefined;
+  #fullDiskRetry: Timer | undefined;
 
   static async create(env: Env, settings: StorageSettings): Promise<CommitLog> {
     const id = Buffer.alloc(8);
@@ -79,6 +84,7 @@ export class CommitLog {
     this.#commit();
     while (this.#syncing !== undefined) await this.#syncing;
     this.#syncTimer?.cancel();
+    this.#fullDiskRetry?.cancel();
     await this.#writer.close();
   }
 
@@ -113,12 +119,29 @@ export class CommitLog {
     try {
       this.#writer.write(this.#batch, this.sequence);
     } catch (error) {
-      this.#fail(error);
+      if (isDiskFull(error)) this.#awaitSpace();
+      else this.#fail(error);
     }
     if (!this.#syncsEveryWrite) this.#syncTimer ??= this.#env.clock.after(this.#syncPeriodMs, () => this.#syncOnTime());
   }
 
+  /** The batch stays pending, for its records are in the memtables already. */
+  #awaitSpace(): void {
+    if (!this.#fullDiskRetry)
+      this.#env.log.error("commitlog", "The disk is full: writes are refused until it has room");
+    this.failure = storageError("The disk is full");
+    this.#fullDiskRetry = this.#env.clock.after(fullDiskRetryMs, () => {
+      this.failure = undefined;
+      this.#writeBatch();
+      if (this.failure) return;
+      this.#fullDiskRetry = undefined;
+      this.#env.log.info("commitlog", "The disk has room again");
+      this.#syncOnTime();
+    });
+  }
+
   #syncOnTime(): void {
+    this.#syncTimer?.cancel();
     this.#syncTimer = undefined;
     this.#isSyncDue = true;
     this.#commit();
@@ -146,7 +169,8 @@ export class CommitLog {
   }
 
   #fail(error: unknown): void {
-    this.failure ??= storageError(`The commit log failed, and takes no writes until a restart: ${messageOf(error)}`);
+    this.#fullDiskRetry?.cancel();
+    this.failure = storageError(`The commit log failed, and takes no writes until a restart: ${messageOf(error)}`);
     this.#env.log.error("commitlog", this.failure.message);
   }
 }

@@ -11,6 +11,8 @@ import type { Heap } from "./heap.ts";
 export interface BlockFile {
   readonly path: string;
   readonly file: Pick<File, "read" | "readCached">;
+  /** For the blocks that the engine cannot decompress itself. */
+  decompress(source: Uint8Array, target: Uint8Array): boolean;
 }
 
 interface Wanted {
@@ -62,6 +64,10 @@ export class BlockLoader {
     const checksumAt = target + length - 4;
     if (Bun.hash.crc32(bytes.subarray(target, checksumAt)) === readLittleUint32(bytes, checksumAt)) return target;
     throw corruption(`${path} is damaged: the block at offset ${offset} fails its checksum`);
+  }
+
+  decompress(fileId: number, source: Uint8Array, target: Uint8Array): boolean {
+    return this.#fileOf(fileId).decompress(source, target);
   }
 
   /** Fetches the block that stalled the last run. Call it before any other run starts. */

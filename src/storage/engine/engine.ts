@@ -20,15 +20,23 @@ const headroomBytes = 256 << 20;
 const memtableShare = 0.5;
 const cacheShare = 0.4;
 
-/** Twice a full page, so that an ordinary read never has to pause. */
-const readWorkBytes = 2 << 20;
+/** Enough for a full page from cold blocks, so that an ordinary read never has to pause. */
+const readWorkBytes = 3 << 20;
 
 /** A memtable or a file. */
 export interface MergeSource {
   addToMerge(): void;
 }
 
+/** What the engine asks of the file that it is writing. */
+export interface WriterHost {
+  compress(source: Uint8Array, target: Uint8Array): number;
+  reportLarge(kind: number, key: Uint8Array, column: number, bytes: number, count: number): void;
+}
+
 export class Engine {
+  /** Set before each call that may write a block. */
+  writerHost: WriterHost | undefined;
   readonly wasm: EngineExports;
   readonly heap: Heap;
   readonly blocks: BlockLoader;
@@ -85,7 +93,13 @@ export class Engine {
       fail: (reason: number) => {
         throw errorOfFault(reason);
       },
-      checksum: (start: Address, length: number) => Bun.hash.crc32(this.heap.bytes.subarray(start, start + length)),
+      checksum: (start: Address, length: number) => Bun.hash.crc32(this.heap.view(start, length)),
+      compress: (source: Address, length: number, target: Address, capacity: number) =>
+        this.writerHost?.compress(this.heap.view(source, length), this.heap.view(target, capacity)),
+      decompress: (fileId: number, source: Address, length: number, target: Address, targetLength: number) =>
+        this.blocks.decompress(fileId, this.heap.view(source, length), this.heap.view(target, targetLength)),
+      reportLarge: (kind: number, key: Address, keyLength: number, column: number, bytes: number, count: number) =>
+        this.writerHost?.reportLarge(kind, this.heap.view(key, keyLength), column, bytes, count),
       loadBlock: (fileId: number, offset: number, length: number) => this.blocks.load(fileId, offset, length),
     };
   }

@@ -7,6 +7,8 @@ export const statuses = { done: 0, full: 1, paused: 2, stalled: 3 } as const;
 export type Status = (typeof statuses)[keyof typeof statuses];
 
 export interface EngineExports {
+  allocate(length: number): Address;
+  release(block: Address): void;
   reserveInput(length: number): Address;
   reserveStoredBlock(length: number): Address;
 
@@ -46,18 +48,31 @@ export interface EngineExports {
 
   clearSources(): void;
   addMemtableSource(memtable: Address): void;
-  addFileSource(file: number, rootOffset: number, rootLength: number): void;
+  addFileSource(descriptor: Address): void;
   runRead(command: Address, workBytes: number): Status;
   currentPage(): Address;
 
-  createRewrite(blockBytes: number, filterBits: number, codec: number): Address;
-  purgeInRewrite(rewrite: Address, now: number, purgeBefore: number, oldestElsewhere: bigint): void;
-  dropColumnInRewrite(rewrite: Address, column: number): void;
-  runRewrite(rewrite: Address, workBytes: number): Status;
+  createRewrite(): Address;
+  purgeInRewrite(rewrite: Address, now: number, graceEnd: number, oldestInMemtables: bigint): void;
+  guardFileInRewrite(rewrite: Address, descriptor: Address): void;
+  changeColumnInRewrite(rewrite: Address, stored: number, changed: number): void;
+  runRewrite(rewrite: Address, writer: Address, workBytes: number): Status;
   hasRewriteMoved(): number;
-  finishRewrite(rewrite: Address): number;
-  rewriteOutput(rewrite: Address): Address;
+  skipDamagedBlock(rewrite: Address): number;
+  newestPurgedInRewrite(rewrite: Address): bigint;
   destroyRewrite(rewrite: Address): void;
+
+  createWriter(blockBytes: number, filterBits: number, codec: number, maxFileBytes: number): Address;
+  finishWriter(writer: Address): number;
+  destroyWriter(writer: Address): void;
+  describeFile(
+    file: number,
+    rootOffset: number,
+    rootLength: number,
+    firstToken: bigint,
+    lastToken: bigint,
+    oldestTimestamp: bigint,
+  ): Address;
 
   configureCache(capacityBytes: number): void;
   cacheBytes(): number;

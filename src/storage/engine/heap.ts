@@ -23,6 +23,10 @@ export class Heap {
     return { bytes: this.bytes, start: this.field(buffer, 0), length: this.field(buffer, 1) };
   }
 
+  view(start: Address, length: number): Uint8Array {
+    return this.bytes.subarray(start, start + length);
+  }
+
   setLength(buffer: Address, length: number): void {
     this.words[(buffer >> 2) + 1] = length;
   }

@@ -1,127 +1,128 @@
-/** Merges memtables or files into one new SSTable, in slices short enough that requests hardly notice. */
-import { viewOf } from "../../model/byte-span.ts";
+/** Merges memtables or files into new SSTables, in slices short enough that requests hardly notice. */
+import { isFailure } from "../../model/errors.ts";
 import type { Table } from "../../model/schema/table.ts";
-import type { Env, File } from "../../platform/env.ts";
 import { nextTurn } from "../../platform/waits.ts";
+import type { StorageContext } from "../context.ts";
 import type { HeldBlocks } from "../engine/block-loader.ts";
-import type { Engine, MergeSource } from "../engine/engine.ts";
-import { type Address, statuses } from "../engine/exports.ts";
-import { encodeFooter, footerBytes, summaryBytes } from "./footer.ts";
+import type { MergeSource } from "../engine/engine.ts";
+import { type Address, type Status, statuses } from "../engine/exports.ts";
+import { FileWriter } from "./file-writer.ts";
+import type { SSTable } from "./sstable.ts";
 
-/** About a third of a millisecond of merging. */
-const sliceWorkBytes = 256 << 10;
-const writeBytes = 256 << 10;
-/** Syncing as it goes keeps a large file from queueing so much that the commit log's syncs wait behind it. */
-const syncIntervalBytes = 16 << 20;
-const maxFilterBitsPerKey = 24;
-const codecs = { none: 0, lz4: 1 } as const;
+/** A slice is a number of runs, and the clock is read between them: codecs differ a hundredfold in speed. */
+const runWorkBytes = 64 << 10;
+const sliceMsPerShare = 0.4;
+const maxRunsPerShare = 16;
 
 export interface RewriteJob {
   readonly sources: readonly MergeSource[];
   readonly table: Table;
-  readonly blockBytes: number;
+  /** Without it there is one file. */
+  readonly maxFileBytes?: number;
   /** Without it, every tombstone and expired cell is kept. */
-  readonly purge: Purge | undefined;
+  readonly purge?: Purge;
+  /** From the stored id to the new one, or to 0 for a column that goes. */
+  readonly columnChanges?: ReadonlyMap<number, number>;
+  /** For a single source: leave out its damaged blocks, in place of failing. */
+  readonly salvage?: boolean;
   /** Asked before each slice: how many times the basic slice it may take, or 0 to give the job up. */
   shares(): number;
 }
 
 export interface Purge {
   readonly nowSeconds: number;
-  /** The least timestamp of the tablet's live data that is not among the sources. */
-  readonly oldestElsewhere: bigint;
+  /** Tombstones made before this time may go. */
+  readonly graceEndSeconds: number;
+  /** The tablet's data outside the merge, whose older cells still need their tombstones. */
+  readonly oldestInMemtables: bigint;
+  readonly otherFiles: readonly SSTable[];
 }
 
-/** With `empty` and `abandoned`, as after a failure, the caller removes the file. */
-export type RewriteOutcome = "written" | "empty" | "abandoned";
+export interface RewriteOutcome {
+  /** Synced, but for their names. */
+  readonly paths: readonly string[];
+  /** The greatest timestamp of a tombstone that was dropped. */
+  readonly newestPurged: bigint;
+}
 
-export async function rewriteInto(env: Env, engine: Engine, path: string, job: RewriteJob): Promise<RewriteOutcome> {
-  const file = await env.disk.open(path, "create");
-  let rewrite: Rewrite | undefined;
+/** Undefined if the job was given up. The caller removes every file that it named and the outcome does not. */
+export async function rewrite(
+  context: StorageContext,
+  job: RewriteJob,
+  nextPath: () => string,
+): Promise<RewriteOutcome | undefined> {
+  const { wasm } = context.engine;
+  const merge = new Merge(context, job);
+  const paths: string[] = [];
   try {
-    rewrite = new Rewrite(env, engine, file, job);
-    return await rewrite.run();
-  } finally {
-    rewrite?.dispose();
-    await file.close();
-  }
-}
-
-class Rewrite {
-  readonly #env: Env;
-  readonly #engine: Engine;
-  readonly #file: File;
-  readonly #job: RewriteJob;
-  readonly #address: Address;
-  readonly #output: Address;
-  #written = 0;
-  #synced = 0;
-
-  constructor(env: Env, engine: Engine, file: File, job: RewriteJob) {
-    this.#env = env;
-    this.#engine = engine;
-    this.#file = file;
-    this.#job = job;
-    this.#address = configure(engine, job);
-    this.#output = engine.wasm.rewriteOutput(this.#address);
-  }
-
-  async run(): Promise<RewriteOutcome> {
-    const engine = this.#engine;
-    const held: HeldBlocks = new Map();
-    for (let shares = this.#job.shares(); shares > 0; shares = this.#job.shares()) {
-      engine.beginRun(this.#job.sources, held);
-      const status = engine.wasm.runRewrite(this.#address, shares * sliceWorkBytes);
-      if (status === statuses.done) return this.#finish();
-      if (engine.wasm.hasRewriteMoved()) held.clear();
-      await (status === statuses.stalled ? engine.blocks.fetchWanted(held) : nextTurn(this.#env.clock));
-      if (engine.heap.spanOf(this.#output).length >= writeBytes) await this.#writeOutput();
+    for (let status: Status | undefined = statuses.full; status === statuses.full; ) {
+      const path = nextPath();
+      const writer = await FileWriter.create(context, path, job.table, job.maxFileBytes ?? Infinity);
+      try {
+        status = await merge.fill(writer);
+        if (status === undefined) return undefined;
+        if (await writer.finish()) paths.push(path);
+      } finally {
+        await writer.close();
+      }
     }
-    return "abandoned";
-  }
-
-  dispose(): void {
-    this.#engine.wasm.destroyRewrite(this.#address);
-  }
-
-  async #finish(): Promise<RewriteOutcome> {
-    if (!this.#engine.wasm.finishRewrite(this.#address)) return "empty";
-    const output = viewOf(this.#engine.heap.spanOf(this.#output));
-    const tail = new Uint8Array(output.length - summaryBytes + footerBytes);
-    tail.set(output);
-    tail.set(encodeFooter(output.subarray(-summaryBytes)), output.length - summaryBytes);
-    await this.#file.write(tail, this.#written);
-    await this.#file.sync();
-    return "written";
-  }
-
-  async #writeOutput(): Promise<void> {
-    const output = this.#engine.heap.spanOf(this.#output);
-    await this.#file.write(viewOf(output), this.#written);
-    this.#engine.heap.setLength(this.#output, 0);
-    this.#written += output.length;
-    if (this.#written - this.#synced < syncIntervalBytes) return;
-    await this.#file.sync();
-    this.#synced = this.#written;
+    return { paths, newestPurged: wasm.newestPurgedInRewrite(merge.address) };
+  } finally {
+    wasm.destroyRewrite(merge.address);
   }
 }
 
-function configure({ wasm }: Engine, { table, blockBytes, purge }: RewriteJob): Address {
-  const { compression, bloom_filter_fp_chance, gc_grace_seconds } = table.options;
-  const codec = compression.sstable_compression ? codecs.lz4 : codecs.none;
-  const rewrite = wasm.createRewrite(blockBytes, filterBitsPerKey(bloom_filter_fp_chance), codec);
-  if (!purge) return rewrite;
-  wasm.purgeInRewrite(
-    rewrite,
-    purge.nowSeconds,
-    Math.max(0, purge.nowSeconds - gc_grace_seconds),
-    purge.oldestElsewhere,
-  );
-  for (const column of table.definition.droppedColumns) wasm.dropColumnInRewrite(rewrite, column.id);
-  return rewrite;
-}
+class Merge {
+  readonly address: Address;
+  readonly #context: StorageContext;
+  readonly #job: RewriteJob;
+  readonly #held: HeldBlocks = new Map();
 
-/** The classic size, and one bit more for keeping a key's bits in one cache line. */
-function filterBitsPerKey(falsePositiveChance: number): number {
-  return Math.min(maxFilterBitsPerKey, Math.ceil(-Math.log(falsePositiveChance) / Math.LN2 ** 2) + 1);
+  constructor(context: StorageContext, job: RewriteJob) {
+    const { wasm } = context.engine;
+    const { purge, columnChanges = [] } = job;
+    this.#context = context;
+    this.#job = job;
+    this.address = wasm.createRewrite();
+    for (const [stored, changed] of columnChanges) wasm.changeColumnInRewrite(this.address, stored, changed);
+    if (!purge) return;
+    wasm.purgeInRewrite(this.address, purge.nowSeconds, purge.graceEndSeconds, purge.oldestInMemtables);
+    for (const other of purge.otherFiles) wasm.guardFileInRewrite(this.address, other.descriptor);
+  }
+
+  /** Until the sources are done or the file is full; undefined if the job is given up. */
+  async fill(writer: FileWriter): Promise<Status | undefined> {
+    const { env, engine } = this.#context;
+    for (let shares = this.#job.shares(); shares > 0; shares = this.#job.shares()) {
+      const status = this.#runSlice(writer, shares);
+      if (status === statuses.done || status === statuses.full) return status;
+      if (status === statuses.stalled) await engine.blocks.fetchWanted(this.#held);
+      else if (!writer.hasMuchOutput) await nextTurn(env.clock);
+      if (writer.hasMuchOutput) await writer.writeOutput();
+    }
+    return undefined;
+  }
+
+  #runSlice(writer: FileWriter, shares: number): Status {
+    const { clock } = this.#context.env;
+    const endMs = clock.monotonicMs() + shares * sliceMsPerShare;
+    for (let runs = 1; ; runs++) {
+      const status = this.#run(writer);
+      if (status !== statuses.paused || runs >= shares * maxRunsPerShare || clock.monotonicMs() >= endMs) return status;
+    }
+  }
+
+  #run(writer: FileWriter): Status {
+    const { engine } = this.#context;
+    engine.writerHost = writer;
+    engine.beginRun(this.#job.sources, this.#held);
+    try {
+      const status = engine.wasm.runRewrite(this.address, writer.address, runWorkBytes);
+      if (engine.wasm.hasRewriteMoved()) this.#held.clear();
+      return status;
+    } catch (error) {
+      if (!this.#job.salvage || !isFailure(error, "corruption")) throw error;
+      return engine.wasm.skipDamagedBlock(this.address) ? statuses.paused : statuses.done;
+    }
+  }
 }

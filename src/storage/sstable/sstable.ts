@@ -1,58 +1,121 @@
 import { basename } from "node:path";
 import { corruption } from "../../model/errors.ts";
-import type { Disk, File } from "../../platform/env.ts";
+import type { File } from "../../platform/env.ts";
+import { type BlockCompressor, loadCompressor } from "../compression/compressors.ts";
+import type { StorageContext } from "../context.ts";
 import type { Engine, MergeSource } from "../engine/engine.ts";
-import { decodeFooter, footerBytes, type Summary } from "./footer.ts";
+import type { Address } from "../engine/exports.ts";
+import type { FileRole, ManifestEntry } from "../tablet/manifest.ts";
+import { type Properties, readProperties } from "./properties.ts";
 
-/** An open, immutable file. Only its footer stays in memory; index and filter are paged through the block cache. */
+const verifyBytes = 256 << 10;
+
+interface Opened {
+  readonly path: string;
+  readonly role: FileRole;
+  readonly file: File;
+  readonly bytes: number;
+  readonly properties: Properties;
+  readonly compressor: BlockCompressor | undefined;
+}
+
+/** An open, immutable file. Only its properties stay in memory; index and filter are paged through the block cache. */
 export class SSTable implements MergeSource {
   readonly path: string;
+  readonly role: FileRole;
   readonly bytes: number;
-  readonly summary: Summary;
+  readonly properties: Properties;
+  /** Of the part that counts. */
+  readonly firstToken: bigint;
+  readonly lastToken: bigint;
+  /** Of its live data. */
+  readonly oldestTimestamp: bigint;
+  readonly newestTimestamp: bigint;
+  /** Valid until `close`. */
+  readonly descriptor: Address;
   readonly #engine: Engine;
   readonly #file: File;
   readonly #id: number;
   readonly #pendingReads = new Set<Promise<number>>();
 
-  static async open(disk: Disk, engine: Engine, path: string): Promise<SSTable> {
-    const file = await disk.open(path, "read");
+  static async open({ env, engine }: StorageContext, path: string, role: FileRole): Promise<SSTable> {
+    const file = await env.disk.open(path, "read");
     try {
       const bytes = await file.size();
-      if (bytes < footerBytes) throw corruption(`${path} is damaged: it is too short`);
-      const footer = Buffer.alloc(footerBytes);
-      await file.read(footer, bytes - footerBytes);
-      return new SSTable(engine, path, file, bytes, decodeFooter(footer, path));
+      const properties = await readProperties(file, bytes, path);
+      const compressor = await loadCompressor(properties.compression);
+      return new SSTable(engine, { path, role, file, bytes, properties, compressor });
     } catch (error) {
       await file.close();
       throw error;
     }
   }
 
-  private constructor(engine: Engine, path: string, file: File, bytes: number, summary: Summary) {
+  private constructor(engine: Engine, { path, role, file, bytes, properties, compressor }: Opened) {
+    const [first, last] = [BigInt(properties.firstToken), BigInt(properties.lastToken)];
+    const [lower = first, upper = last] = role.bounds?.map(BigInt) ?? [];
     this.path = path;
+    this.role = role;
     this.bytes = bytes;
-    this.summary = summary;
+    this.properties = properties;
+    this.firstToken = lower > first ? lower : first;
+    this.lastToken = upper < last ? upper : last;
+    this.oldestTimestamp = BigInt(properties.oldestTimestamp);
+    this.newestTimestamp = BigInt(properties.newestTimestamp);
     this.#engine = engine;
     this.#file = file;
-    const reads = { readCached: file.readCached.bind(file), read: this.#read.bind(this) };
-    this.#id = engine.blocks.register({ path, file: reads });
+    this.#id = engine.blocks.register({
+      path,
+      file: { readCached: file.readCached.bind(file), read: this.#read.bind(this) },
+      decompress: (source, target) => compressor?.decompress(source, target) ?? false,
+    });
+    const { rootOffset, rootLength } = properties;
+    this.descriptor = engine.wasm.describeFile(
+      this.#id,
+      rootOffset,
+      rootLength,
+      this.firstToken,
+      this.lastToken,
+      this.oldestTimestamp,
+    );
   }
 
   get name(): string {
     return basename(this.path);
   }
 
-  get oldestTimestamp(): bigint {
-    return this.summary.oldestTimestamp;
+  get manifestEntry(): ManifestEntry {
+    return { ...this.role, name: this.name };
+  }
+
+  /** Whether it holds data beyond its bounds. */
+  get isShared(): boolean {
+    return (
+      this.firstToken !== BigInt(this.properties.firstToken) || this.lastToken !== BigInt(this.properties.lastToken)
+    );
   }
 
   addToMerge(): void {
-    this.#engine.wasm.addFileSource(this.#id, this.summary.rootOffset, this.summary.rootLength);
+    this.#engine.wasm.addFileSource(this.descriptor);
+  }
+
+  /** Reads the whole file past every cache of ours, and throws if any bit of it has changed. */
+  async verify(): Promise<void> {
+    const { contentBytes, contentChecksum } = this.properties;
+    const buffer = new Uint8Array(Math.min(verifyBytes, contentBytes));
+    let checksum = 0;
+    for (let at = 0; at < contentBytes; at += buffer.length) {
+      const piece = buffer.subarray(0, contentBytes - at);
+      checksum = Bun.hash.crc32(piece.subarray(0, await this.#read(piece, at)), checksum);
+    }
+    if (checksum !== contentChecksum) throw corruption(`${this.path} is damaged: its content fails its checksum`);
+    await readProperties(this.#file, await this.#file.size(), this.path);
   }
 
   /** Waits for the fetches in flight, which would otherwise read whichever file takes the descriptor next. */
   async close(): Promise<void> {
     this.#engine.blocks.unregister(this.#id);
+    this.#engine.wasm.release(this.descriptor);
     await Promise.allSettled(this.#pendingReads);
     await this.#file.close();
   }

@@ -1,120 +1,195 @@
 /** A tablet's directory: its SSTables and the manifest that names them. Files outside the manifest are waste. */
-import { join } from "node:path";
-import { corruption } from "../../model/errors.ts";
-import type { Env } from "../../platform/env.ts";
+import { basename, dirname, join } from "node:path";
+import { corruption, isFailure } from "../../model/errors.ts";
 import { Semaphore } from "../../platform/semaphore.ts";
 import type { LogPosition } from "../commit-log/format.ts";
-import type { Engine } from "../engine/engine.ts";
-import { type RewriteJob, rewriteInto } from "../sstable/rewrite.ts";
+import type { StorageContext } from "../context.ts";
+import { type RewriteJob, rewrite } from "../sstable/rewrite.ts";
 import { SSTable } from "../sstable/sstable.ts";
-import { manifestName, readManifest, writeManifest } from "./manifest.ts";
+import { type FileRole, type ManifestEntry, manifestName, readManifest, writeManifest } from "./manifest.ts";
 
 const fileSuffix = ".sst";
 
-export interface Replacement {
-  readonly job: RewriteJob;
-  readonly replaces: readonly SSTable[];
-  readonly flushedThrough: LogPosition | undefined;
+/** A file of the manifest that cannot even be opened. Its tablet answers no read until scrub has set it aside. */
+export interface UnreadableFile {
+  readonly manifestEntry: ManifestEntry;
+  readonly error: Error;
+}
+
+export interface FileChange {
+  readonly added: readonly SSTable[];
+  readonly removed: readonly (SSTable | UnreadableFile)[];
+  readonly flushedThrough?: LogPosition;
   /** Runs in the same step in which `files` changes, so no read sees the data twice or not at all. */
-  committed(): void;
+  committed?(): void;
 }
 
 export class FileSet {
   files: readonly SSTable[] = [];
+  unreadable: readonly UnreadableFile[] = [];
   flushedThrough: LogPosition | null = null;
-  readonly #env: Env;
-  readonly #engine: Engine;
+  readonly #context: StorageContext;
   readonly #directory: string;
+  readonly #changed: () => void;
   readonly #manifestWrites = new Semaphore(1);
   #hasManifest = false;
   #mayHaveDirectory = false;
   #nextFileNumber = 1;
 
-  constructor(env: Env, engine: Engine, directory: string) {
-    this.#env = env;
-    this.#engine = engine;
+  constructor(context: StorageContext, directory: string, changed: () => void) {
+    this.#context = context;
     this.#directory = directory;
+    this.#changed = changed;
   }
 
   /** Opens what an earlier run left, and removes what it had not committed. */
   async load(): Promise<void> {
-    const { disk } = this.#env;
+    const { disk } = this.#context.env;
     this.#mayHaveDirectory = true;
     const present = (await disk.list(this.#directory)).filter((name) => name.endsWith(fileSuffix));
     const manifest = await readManifest(disk, this.#directory);
     if (!manifest && present.length > 0) throw corruption(`${this.#pathOf(manifestName)} is missing`);
     if (!manifest) return;
-    const missing = manifest.files.find((name) => !present.includes(name));
-    if (missing) throw corruption(`${this.#pathOf(missing)} is missing`);
+    const named = manifest.files.map(({ name }) => name);
     this.#hasManifest = true;
     this.flushedThrough = manifest.flushedThrough;
-    this.#nextFileNumber = Math.max(0, ...present.map((name) => Number.parseInt(name, 10) || 0)) + 1;
-    for (const name of manifest.files) this.files = [...this.files, await this.#open(name)];
+    this.#nextFileNumber = Math.max(0, ...[...present, ...named].map((name) => Number.parseInt(name, 10) || 0)) + 1;
+    for (const entry of manifest.files) await this.#loadFile(entry, present.includes(entry.name));
+    this.#changed();
     // A killed process may have left the manifest's name unsynced, and from here on we rely on it.
     await disk.syncDirectory(this.#directory);
-    for (const name of present) if (!manifest.files.includes(name)) await disk.remove(this.#pathOf(name));
+    for (const name of present) if (!named.includes(name)) await disk.remove(this.#pathOf(name));
   }
 
-  /** Writes the job's file, and swaps it for those it replaces. Nothing changes if the job is given up. */
-  async replace(replacement: Replacement): Promise<void> {
-    await this.#manifestWrites.run(() => this.#ensureManifest());
-    const written = await this.#write(replacement.job);
-    if (!written) return;
+  /** Writes the job's files, to be committed or discarded. Undefined if the job was given up. */
+  async write(job: RewriteJob, role: FileRole): Promise<{ files: SSTable[]; newestPurged: bigint } | undefined> {
+    const { disk } = this.#context.env;
+    await this.#ensureManifest();
+    const unused = new Set<string>();
+    const files: SSTable[] = [];
     try {
-      await this.#manifestWrites.run(() => this.#commit(written, replacement));
+      const outcome = await rewrite(this.#context, job, () => this.#nextPath(unused));
+      if (!outcome) return undefined;
+      await disk.syncDirectory(this.#directory);
+      for (const path of outcome.paths) files.push(await SSTable.open(this.#context, path, role));
+      for (const path of outcome.paths) unused.delete(path);
+      return { files, newestPurged: outcome.newestPurged };
     } catch (error) {
-      // The manifest on disk may name the file after all, so it stays until the next start decides.
-      await Promise.all(written.map((file) => file.close()));
+      await Promise.all(files.map((file) => file.close()));
+      throw error;
+    } finally {
+      await Promise.allSettled([...unused].map((path) => disk.remove(path)));
+    }
+  }
+
+  /** Gives a file from elsewhere a name in this directory, to be committed or discarded. */
+  async link(source: string, role: FileRole): Promise<SSTable> {
+    const { disk } = this.#context.env;
+    await this.#ensureManifest();
+    const path = this.#nextPath();
+    await disk.link(source, path);
+    await disk.syncDirectory(this.#directory);
+    return SSTable.open(this.#context, path, role);
+  }
+
+  async commit(change: FileChange): Promise<void> {
+    try {
+      await this.#manifestWrites.run(() => this.#swap(change));
+    } catch (error) {
+      // The manifest on disk may name the files after all, so they stay until the next start decides.
+      await Promise.all(change.added.map((file) => file.close()));
       throw error;
     }
-    await Promise.all(replacement.replaces.map((file) => file.close()));
-    await Promise.all(replacement.replaces.map((file) => this.#env.disk.remove(file.path)));
+    await this.discard(change.removed);
   }
 
-  async close(): Promise<void> {
-    const { files } = this;
-    this.files = [];
-    await Promise.all(files.map((file) => file.close()));
+  /** What cannot be removed now is removed at the next start. */
+  async discard(files: readonly (SSTable | UnreadableFile)[]): Promise<void> {
+    await Promise.all(files.map((file) => (file instanceof SSTable ? file.close() : undefined)));
+    await Promise.allSettled(
+      files.map(({ manifestEntry }) => this.#context.env.disk.remove(this.#pathOf(manifestEntry.name))),
+    );
+  }
+
+  /** Hard-links the files of this moment into a directory, under names that are unique within the table. */
+  linkInto(directory: string): Promise<{ name: string; file: SSTable }[]> {
+    return this.#manifestWrites.run(async () => {
+      if (this.unreadable[0]) throw this.unreadable[0].error;
+      const linked = this.files.map((file) => ({ name: this.#outsideNameOf(file.name), file }));
+      for (const { name, file } of linked) await this.#context.env.disk.link(file.path, join(directory, name));
+      return linked;
+    });
+  }
+
+  /** Keeps a damaged file in the table's `quarantine` directory, for when it has left the manifest. */
+  async keepInQuarantine(name: string): Promise<void> {
+    const { disk } = this.#context.env;
+    if (!(await disk.list(this.#directory)).includes(name)) return;
+    const quarantine = join(dirname(this.#directory), "quarantine");
+    const target = join(quarantine, this.#outsideNameOf(name));
+    await disk.makeDirectory(quarantine);
+    await disk.remove(target);
+    await disk.link(this.#pathOf(name), target);
+    await disk.syncDirectory(quarantine);
+  }
+
+  close(): Promise<void> {
+    return this.#manifestWrites.run(async () => {
+      const { files } = this;
+      this.files = [];
+      await Promise.all(files.map((file) => file.close()));
+    });
   }
 
   async remove(): Promise<void> {
-    if (this.#mayHaveDirectory) await this.#env.disk.remove(this.#directory);
+    if (this.#mayHaveDirectory) await this.#context.env.disk.remove(this.#directory);
   }
 
-  /** An empty manifest comes before the first file, so that files without one are known to be damage. */
-  async #ensureManifest(): Promise<void> {
-    if (this.#hasManifest) return;
-    this.#mayHaveDirectory = true;
-    await this.#env.disk.makeDirectory(this.#directory);
-    await writeManifest(this.#env.disk, this.#directory, { files: [], flushedThrough: null });
-    this.#hasManifest = true;
-  }
-
-  async #write(job: RewriteJob): Promise<SSTable[] | undefined> {
-    const name = `${String(this.#nextFileNumber++).padStart(6, "0")}${fileSuffix}`;
-    let file: SSTable | undefined;
+  async #loadFile(manifestEntry: ManifestEntry, isPresent: boolean): Promise<void> {
+    const { name, ...role } = manifestEntry;
     try {
-      const outcome = await rewriteInto(this.#env, this.#engine, this.#pathOf(name), job);
-      if (outcome !== "written") return outcome === "empty" ? [] : undefined;
-      await this.#env.disk.syncDirectory(this.#directory);
-      file = await this.#open(name);
-      return [file];
-    } finally {
-      if (!file) await this.#env.disk.remove(this.#pathOf(name));
+      if (!isPresent) throw corruption(`${this.#pathOf(name)} is missing`);
+      this.files = [...this.files, await SSTable.open(this.#context, this.#pathOf(name), role)];
+    } catch (error) {
+      if (!isFailure(error, "corruption")) throw error;
+      this.#context.env.log.error("storage", `${error.message}. Its tablet cannot be read until the table is scrubbed`);
+      this.unreadable = [...this.unreadable, { manifestEntry, error }];
     }
   }
 
-  async #commit(written: readonly SSTable[], replacement: Replacement): Promise<void> {
-    const files = [...this.files.filter((file) => !replacement.replaces.includes(file)), ...written];
-    const flushedThrough = replacement.flushedThrough ?? this.flushedThrough;
-    await writeManifest(this.#env.disk, this.#directory, { files: files.map((file) => file.name), flushedThrough });
-    this.files = files;
-    this.flushedThrough = flushedThrough;
-    replacement.committed();
+  /** An empty manifest comes before the first file, so that files without one are known to be damage. */
+  #ensureManifest(): Promise<void> {
+    const { disk } = this.#context.env;
+    return this.#manifestWrites.run(async () => {
+      if (this.#hasManifest) return;
+      this.#mayHaveDirectory = true;
+      await disk.makeDirectory(this.#directory);
+      await writeManifest(disk, this.#directory, { files: [], flushedThrough: null });
+      this.#hasManifest = true;
+    });
   }
 
-  #open(name: string): Promise<SSTable> {
-    return SSTable.open(this.#env.disk, this.#engine, this.#pathOf(name));
+  async #swap(change: FileChange): Promise<void> {
+    const files = [...this.files.filter((file) => !change.removed.includes(file)), ...change.added];
+    const unreadable = this.unreadable.filter((file) => !change.removed.includes(file));
+    const flushedThrough = change.flushedThrough ?? this.flushedThrough;
+    const entries = [...files, ...unreadable].map((file) => file.manifestEntry);
+    await writeManifest(this.#context.env.disk, this.#directory, { files: entries, flushedThrough });
+    this.files = files;
+    this.unreadable = unreadable;
+    this.flushedThrough = flushedThrough;
+    change.committed?.();
+    this.#changed();
+  }
+
+  #nextPath(named?: Set<string>): string {
+    const path = this.#pathOf(`${String(this.#nextFileNumber++).padStart(6, "0")}${fileSuffix}`);
+    named?.add(path);
+    return path;
+  }
+
+  #outsideNameOf(name: string): string {
+    return `${basename(this.#directory)}-${name}`;
   }
 
   #pathOf(name: string): string {

@@ -9,8 +9,25 @@ export const manifestName = "manifest";
 const formatVersion = 1;
 const checksumDigits = 8;
 
+/** A file's place in its tablet. */
+export interface FileRole {
+  /** For leveled compaction. */
+  readonly level: number;
+  /** Of a file that came from elsewhere, and waits to be reshaped before the strategy sees it. */
+  readonly offStrategy?: true;
+  /**
+   * The first and last token, in decimal, of the part of a shared file that counts. They travel with the file and
+   * never widen: beyond them it may hold rows that have since been deleted, and their tombstones purged.
+   */
+  readonly bounds?: readonly [string, string];
+}
+
+export interface ManifestEntry extends FileRole {
+  readonly name: string;
+}
+
 export interface Manifest {
-  readonly files: readonly string[];
+  readonly files: readonly ManifestEntry[];
   /** The last record that the files hold. Replaying it or an earlier one could bring back what was purged since. */
   readonly flushedThrough: LogPosition | null;
 }

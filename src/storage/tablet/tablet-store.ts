@@ -2,27 +2,15 @@
 import type { Mutation } from "../../model/data/builders.ts";
 import { mutationKeyOffset, tokenLowAt } from "../../model/data/mutation.ts";
 import type { Table } from "../../model/schema/table.ts";
-import type { Env } from "../../platform/env.ts";
 import { Semaphore } from "../../platform/semaphore.ts";
 import type { LogPosition } from "../commit-log/format.ts";
-import type { Engine } from "../engine/engine.ts";
+import type { StorageContext } from "../context.ts";
+import type { MergeSource } from "../engine/engine.ts";
 import { Memtable } from "../engine/memtable.ts";
-import type { StorageSettings } from "../settings.ts";
 import type { SSTable } from "../sstable/sstable.ts";
 import type { TabletStatistics } from "../statistics.ts";
 import { tabletDirectoryOf } from "./directories.ts";
 import { FileSet } from "./file-set.ts";
-
-const maxTimestamp = 2n ** 63n - 1n;
-
-/** What the tablets of one shard share. */
-export interface TabletContext {
-  readonly env: Env;
-  readonly engine: Engine;
-  readonly settings: StorageSettings;
-  /** Over all their memtables. */
-  memtableBytes: number;
-}
 
 /** A log, at the record just appended to it or read from it. */
 export interface LogCursor extends LogPosition {
@@ -47,27 +35,27 @@ export class TabletStore {
   table: Table;
   readonly tabletId: number;
   /** All that a read has to merge. */
-  sources: readonly (Memtable | SSTable)[] = [];
+  sources: readonly MergeSource[] = [];
+  readonly fileSet: FileSet;
   readonly watchers = new Set<Watcher>();
-  readonly #context: TabletContext;
-  readonly #fileSet: FileSet;
+  readonly #context: StorageContext;
   readonly #flushes = new Semaphore(1);
-  readonly #compactions = new Semaphore(1);
+  readonly #upkeep = new Semaphore(1);
   /** Oldest first. The last one is the active one, if there is one. */
   readonly #unflushed: Unflushed[] = [];
   #active: Unflushed | undefined;
   #closed = false;
 
-  constructor(context: TabletContext, table: Table, tabletId: number) {
+  constructor(context: StorageContext, table: Table, tabletId: number) {
     this.table = table;
     this.tabletId = tabletId;
     this.#context = context;
     const directory = tabletDirectoryOf(context.settings.dataDirectory, table, tabletId);
-    this.#fileSet = new FileSet(context.env, context.engine, directory);
+    this.fileSet = new FileSet(context, directory, () => this.#listSources());
   }
 
   get files(): readonly SSTable[] {
-    return this.#closed ? [] : this.#fileSet.files;
+    return this.#closed ? [] : this.fileSet.files;
   }
 
   get memtableBytes(): number {
@@ -79,13 +67,16 @@ export class TabletStore {
     return this.#unflushed[0]?.firstSegment ?? Infinity;
   }
 
-  async load(): Promise<void> {
-    await this.#fileSet.load();
-    this.#listSources();
+  get isClosed(): boolean {
+    return this.#closed;
+  }
+
+  get memtables(): Memtable[] {
+    return this.#unflushed.map(({ memtable }) => memtable);
   }
 
   hasFlushed({ logId, sequence }: LogPosition): boolean {
-    const { flushedThrough } = this.#fileSet;
+    const { flushedThrough } = this.fileSet;
     return flushedThrough?.logId === logId && flushedThrough.sequence >= sequence;
   }
 
@@ -101,37 +92,25 @@ export class TabletStore {
   /** Writes out all that was applied before the flush gets its turn. After a failure the memtables stay. */
   flush(shares: () => number): Promise<void> {
     return this.#flushes.run(async () => {
-      const flushing = [...this.#unflushed];
-      const newest = flushing.at(-1);
+      const flushing = this.memtables;
+      const newest = this.#unflushed.at(-1);
       if (!newest || this.#closed) return;
       this.#active = undefined;
-      await this.#fileSet.replace({
-        job: { ...this.#job(shares), sources: flushing.map(({ memtable }) => memtable), purge: undefined },
-        replaces: [],
+      const job = { sources: flushing, table: this.table, shares: () => (this.#closed ? 0 : shares()) };
+      const written = await this.fileSet.write(job, { level: 0 });
+      if (!written) return;
+      await this.fileSet.commit({
+        added: written.files,
+        removed: [],
         flushedThrough: { logId: newest.logId, sequence: newest.lastSequence },
         committed: () => this.#release(flushing.length),
       });
     });
   }
 
-  /** Merges the files that `choose` picks, once the compaction gets its turn. */
-  compact(choose: (files: readonly SSTable[]) => readonly SSTable[], shares: () => number): Promise<void> {
-    return this.#compactions.run(async () => {
-      const chosen = choose(this.files);
-      if (chosen.length === 0) return;
-      // Whatever else could deliver a covered cell is in a memtable or another file: the log replays nothing flushed.
-      const others = this.sources.filter((source) => !chosen.includes(source as SSTable));
-      const purge = {
-        nowSeconds: Math.floor(this.#context.env.clock.nowMs() / 1000),
-        oldestElsewhere: others.reduce((least, { oldestTimestamp: own }) => (own < least ? own : least), maxTimestamp),
-      };
-      await this.#fileSet.replace({
-        job: { ...this.#job(shares), sources: chosen, purge },
-        replaces: chosen,
-        flushedThrough: undefined,
-        committed: () => this.#listSources(),
-      });
-    });
+  /** Runs a task while no other can take files away from the tablet; not at all if the tablet has closed. */
+  upkeep<Value>(task: () => Promise<Value>): Promise<Value | undefined> {
+    return this.#upkeep.run(async () => (this.#closed ? undefined : task()));
   }
 
   /** Gives up any flush or compaction, and forgets what is not flushed. */
@@ -139,12 +118,12 @@ export class TabletStore {
     this.#closed = true;
     this.#listSources();
     await this.#flushes.run(async () => this.#release(this.#unflushed.length));
-    await this.#compactions.run(() => this.#fileSet.close());
+    await this.#upkeep.run(() => this.fileSet.close());
   }
 
   async destroy(): Promise<void> {
     await this.close();
-    await this.#fileSet.remove();
+    await this.fileSet.remove();
   }
 
   statistics(): TabletStatistics {
@@ -154,7 +133,7 @@ export class TabletStore {
       fileCount: this.files.length,
       diskBytes: this.files.reduce((sum, file) => sum + file.bytes, 0),
       memtableBytes: this.memtableBytes,
-      partitionCount: this.files.reduce((sum, file) => sum + file.summary.partitionCount, 0),
+      partitionCount: this.files.reduce((sum, file) => sum + file.properties.partitionCount, 0),
     };
   }
 
@@ -163,14 +142,6 @@ export class TabletStore {
     this.#unflushed.push(this.#active);
     this.#listSources();
     return this.#active;
-  }
-
-  #job(shares: () => number) {
-    return {
-      table: this.table,
-      blockBytes: this.#context.settings.blockBytes,
-      shares: () => (this.#closed ? 0 : shares()),
-    };
   }
 
   #release(count: number): void {
@@ -182,6 +153,16 @@ export class TabletStore {
   }
 
   #listSources(): void {
-    this.sources = this.#closed ? [] : [...this.#unflushed.map(({ memtable }) => memtable), ...this.files];
+    const refusals = this.fileSet.unreadable.map(({ error }) => refusalOf(error));
+    this.sources = this.#closed ? [] : [...this.memtables, ...this.files, ...refusals];
   }
+}
+
+/** Without one of its files a tablet might show rows that were deleted, so it shows none. */
+function refusalOf(error: Error): MergeSource {
+  return {
+    addToMerge() {
+      throw error;
+    },
+  };
 }

@@ -1,22 +1,24 @@
 /** The tablets that one shard holds, kept in step with the metadata. A tablet that was never written has no store. */
+
 import type { Metadata, MetadataChange, Placement } from "../../model/cluster/metadata.ts";
 import type { ShardAddress, Tablet } from "../../model/cluster/tablet-map.ts";
 import { messageOf, startupError } from "../../model/errors.ts";
 import type { Table } from "../../model/schema/table.ts";
 import { Semaphore } from "../../platform/semaphore.ts";
+import type { StorageContext } from "../context.ts";
 import { listTableDirectories, listTabletDirectories } from "./directories.ts";
-import { type TabletContext, TabletStore } from "./tablet-store.ts";
+import { TabletStore } from "./tablet-store.ts";
 
 const maxConcurrentLoads = 16;
 
 export class TabletStores {
-  readonly #context: TabletContext;
+  readonly #context: StorageContext;
   readonly #self: ShardAddress;
   /** By storage id, then by tablet id. */
   readonly #tables = new Map<number, Map<number, TabletStore>>();
   readonly #removals = new Set<Promise<void>>();
 
-  constructor(context: TabletContext, self: ShardAddress) {
+  constructor(context: StorageContext, self: ShardAddress) {
     this.#context = context;
     this.#self = self;
   }
@@ -44,7 +46,7 @@ export class TabletStores {
       for (const { path, storageId, tabletId } of await listTabletDirectories(env.disk, tableDirectory)) {
         const placement = placementOfStored(metadata, storageId, path);
         const tablet = placement?.tablets.tablets.find(({ id }) => id === tabletId);
-        if (placement && tablet && this.isOwn(tablet)) await this.obtain(placement.table, tabletId).load();
+        if (placement && tablet && this.isOwn(tablet)) await this.obtain(placement.table, tabletId).fileSet.load();
       }
     };
     const directories = await listTableDirectories(env.disk, settings.dataDirectory);

@@ -60,6 +60,13 @@ export class SimulatedDisk implements Disk {
     });
   }
 
+  link(from: string, to: string): Promise<void> {
+    return this.#perform("link", to, () => {
+      if (this.#files.exists(to)) throw systemError("EEXIST", to);
+      this.#files.parentOf(to).change([posix.basename(to), this.#files.file(from)]);
+    });
+  }
+
   remove(path: string): Promise<void> {
     return this.#perform("remove", path, () => {
       if (this.#files.exists(path)) removeTree(this.#files.parentOf(path), posix.basename(path));

@@ -24,6 +24,7 @@ const defaultSettings = {
   commitLogSegmentBytes: 4096,
   commitLogTotalBytes: 32 << 10,
   blockBytes: 256,
+  largeData: { partitionBytes: 1e9, partitionRows: 1e5, rowBytes: 1e7, cellBytes: 1e6, collectionElements: 1e4 },
 };
 
 export function access(consistency = "ONE") {
