@@ -19,5 +19,12 @@ export function storageSettingsOf(settings: Settings): StorageSettings {
     // One segment takes writes while the other's tablets are flushed.
     commitLogTotalBytes: Math.max(logBytes, 2 * segmentBytes),
     blockBytes: 4096,
+    largeData: {
+      partitionBytes: settings.compaction_large_partition_warning_threshold_mb * 2 ** 20,
+      partitionRows: settings.compaction_rows_count_warning_threshold,
+      rowBytes: settings.compaction_large_row_warning_threshold_mb * 2 ** 20,
+      cellBytes: settings.compaction_large_cell_warning_threshold_mb * 2 ** 20,
+      collectionElements: settings.compaction_collection_elements_count_warning_threshold,
+    },
   };
 }

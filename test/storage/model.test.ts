@@ -5,12 +5,22 @@ import { range } from "../support/storage/numbered-rows.ts";
 import { StorageRig } from "../support/storage/rig.ts";
 import { RandomWorkload, workloadTable } from "./random-workload.ts";
 
+const compressors = ["LZ4Compressor", "ZstdCompressor", "SnappyCompressor", "DeflateCompressor", ""];
+const strategies = [
+  { class: "SizeTieredCompactionStrategy", tombstone_compaction_interval: "1" },
+  { class: "LeveledCompactionStrategy", sstable_size_in_mb: "0.002", fanout_size: "2" },
+  { class: "TimeWindowCompactionStrategy", compaction_window_unit: "MINUTES", compaction_window_size: "0.00002" },
+];
+
 test.each(range(0, Number(process.env.MODEL_SEEDS ?? 8)))(
   "seed %d gives the model's answers",
   async (seed) => {
     const random = new SeededRandom(seed);
+    // Neighbouring seeds differ in both, so that even a short run meets every strategy and codec.
+    const compressor = compressors[seed % compressors.length];
     const table = workloadTable({
-      ...(random.chance(0.3) && { compression: {} }),
+      compaction: strategies[seed % strategies.length],
+      compression: compressor ? { sstable_compression: compressor } : {},
       bloom_filter_fp_chance: random.pick([0.01, 0.5]),
     });
     const rig = new StorageRig(seed, table, {

@@ -64,6 +64,16 @@ export const options = {
     "The size of all shards' commit logs past which the oldest writes are flushed.",
   ),
 
+  compaction_large_partition_warning_threshold_mb: option(integer(0), 1000, "The size of a large partition."),
+  compaction_rows_count_warning_threshold: option(integer(0), 100_000, "The rows of a large partition."),
+  compaction_large_row_warning_threshold_mb: option(integer(0), 10, "The size of a large row."),
+  compaction_large_cell_warning_threshold_mb: option(integer(0), 1, "The size of a large cell or collection."),
+  compaction_collection_elements_count_warning_threshold: option(
+    integer(0),
+    10_000,
+    "The elements of a large collection.",
+  ),
+
   read_request_timeout_in_ms: live(milliseconds, 5000, "How long a read may take."),
   write_request_timeout_in_ms: live(milliseconds, 2000, "How long a write may take."),
   query_tombstone_page_limit: live(integer(0), 10_000, "The tombstones after which a page is cut; 0 is no limit."),
