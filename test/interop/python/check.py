@@ -1,5 +1,6 @@
 """Tries Apache's or ScyllaDB's Python driver, whichever is installed. See test/support/driver-keyspace.ts."""
 import logging
+import os
 import sys
 import time
 from collections import namedtuple
@@ -142,3 +143,5 @@ def main(address, port, keyspace, version, compression):
 
 
 main(*sys.argv[1:])
+# The clusters are shut down. ScyllaDB's exit hook races with its own event loop thread, and warns when it loses.
+os._exit(0)
