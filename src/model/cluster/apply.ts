@@ -44,9 +44,11 @@ class Draft {
   nextStorageId: number;
   /** The maps that no published version holds. */
   readonly #copies: Set<unknown>;
+  readonly #version: number;
 
   constructor(base: Metadata, copies: Set<unknown>) {
     this.#copies = copies;
+    this.#version = base.version + 1;
     this.nodes = base.nodes;
     this.keyspaces = base.keyspaces;
     this.placements = base.placements;
@@ -80,8 +82,8 @@ class Draft {
         this.#place(new Table(change.table, this.nextStorageId++), new TabletMap(change.tablets));
         break;
       case "alter-table": {
-        const { table, tablets } = this.#placement(change.table);
-        this.#place(new Table(change.table, table.storageId), tablets);
+        const { table, tablets, sinceVersion } = this.#placement(change.table);
+        this.#place(new Table(change.table, table.storageId), tablets, sinceVersion);
         break;
       }
       case "truncate-table": {
@@ -115,8 +117,8 @@ class Draft {
     return placement;
   }
 
-  #place(table: Table, tablets: TabletMap): void {
-    this.placements = this.#set(this.placements, table.storageId, { table, tablets });
+  #place(table: Table, tablets: TabletMap, sinceVersion = this.#version): void {
+    this.placements = this.#set(this.placements, table.storageId, { table, tablets, sinceVersion });
     this.#putTable(table, table);
   }
 

@@ -49,6 +49,8 @@ export interface Metadata {
 export interface Placement {
   readonly table: Table;
   readonly tablets: TabletMap;
+  /** The version of the metadata that brought this tablet map. Whoever routed by an older one may have it wrong. */
+  readonly sinceVersion: number;
 }
 
 interface Named {

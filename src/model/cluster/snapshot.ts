@@ -22,12 +22,13 @@ interface TableSnapshot {
   readonly definition: TableDefinition;
   readonly storageId: number;
   readonly tablets: readonly TabletDefinition[];
+  readonly sinceVersion: number;
 }
 
 export function encodeSnapshot(metadata: Metadata): MetadataSnapshot {
   const encodeTable = ({ definition, storageId }: Table): TableSnapshot => {
-    const { tablets } = metadata.placements.get(storageId) as Placement;
-    return { definition, storageId, tablets: tablets.definition };
+    const { tablets, sinceVersion } = metadata.placements.get(storageId) as Placement;
+    return { definition, storageId, tablets: tablets.definition, sinceVersion };
   };
   const keyspaces = [...metadata.keyspaces.values()].map(({ definition, types, tables }) => ({
     definition,
@@ -43,10 +44,10 @@ export function decodeSnapshot(snapshot: MetadataSnapshot): Metadata {
   const keyspaces = new Map<string, Keyspace>();
   for (const keyspace of snapshot.keyspaces) {
     const tables = new Map<string, Table>();
-    for (const { definition, storageId, tablets } of keyspace.tables) {
+    for (const { definition, storageId, tablets, sinceVersion } of keyspace.tables) {
       const table = new Table(definition, storageId);
       tables.set(table.name, table);
-      placements.set(storageId, { table, tablets: new TabletMap(tablets) });
+      placements.set(storageId, { table, tablets: new TabletMap(tablets), sinceVersion });
     }
     const types = new Map(keyspace.types.map((type) => [type.name, type]));
     keyspaces.set(keyspace.definition.name, { definition: keyspace.definition, tables, types });
