@@ -12,6 +12,7 @@ export {
 } from "./keys/builder";
 export { allocate, release } from "./memory/pool";
 export { applyEntries, createMemtable, destroyMemtable, memtableOldestTimestamp } from "./memtable/memtable";
+export { dataBlocksRead } from "./merge/file-cursor";
 export {
   changeColumnInRewrite,
   createRewrite,

@@ -5,6 +5,10 @@ export interface ShardStatistics {
   readonly cacheBytes: number;
   readonly cacheHits: number;
   readonly cacheMisses: number;
+  /** By reads, from the cache or not. */
+  readonly dataBlocksRead: number;
+  /** Since the start, by the wall clock. */
+  readonly longestBackgroundTurnMs: number;
   /** Only those that hold data. */
   readonly tablets: readonly TabletStatistics[];
 }

@@ -16,6 +16,7 @@ import type { StorageContext } from "./context.ts";
 import { type Engine, endsPage } from "./engine/engine.ts";
 import { Flusher } from "./flusher.ts";
 import { Maintenance } from "./maintenance.ts";
+import { Pacer } from "./pacer.ts";
 import { recover } from "./recovery.ts";
 import type { StorageSettings } from "./settings.ts";
 import type { ShardStatistics } from "./statistics.ts";
@@ -59,7 +60,7 @@ export class Storage {
   }
 
   private constructor({ env, settings, engine, metadata, self }: StorageDependencies) {
-    this.#context = { env, engine, settings, memtableBytes: 0 };
+    this.#context = { env, engine, settings, pacer: new Pacer(env.clock), memtableBytes: 0 };
     this.#metadata = metadata;
     this.#stores = new TabletStores(this.#context, self);
     this.#compactor = new Compactor(env, this.#stores);
@@ -80,6 +81,8 @@ export class Storage {
     const log = await CommitLog.create(env, settings);
     log.onSegmentClosed = () => this.#trimLog();
     this.#log = log;
+    // The metadata may have moved on during recovery.
+    this.#stores.follow(this.#metadata.current, [], () => this.#trimLog());
     this.#unsubscribe = this.#metadata.subscribe((current, _previous, changes) => {
       this.#stores.follow(current, changes, () => this.#trimLog());
       if (changes.some(({ kind }) => kind === "alter-table")) this.#compactor.review();
@@ -134,6 +137,8 @@ export class Storage {
       cacheBytes: engine.wasm.cacheBytes(),
       cacheHits: engine.wasm.cacheHits(),
       cacheMisses: engine.wasm.cacheMisses(),
+      dataBlocksRead: engine.wasm.dataBlocksRead(),
+      longestBackgroundTurnMs: this.#context.pacer.longestTurnMs,
       tablets: this.#stores.list().map((store) => store.statistics()),
     };
   }

@@ -15,6 +15,12 @@ import { range } from "./range";
 export let separatorOfLastFetch: Entry | null = null;
 
 const firstKey = new Buffer();
+let dataBlockCount: f64 = 0;
+
+/** By reads that use the cache, whether or not it had them. */
+export function dataBlocksRead(): f64 {
+  return dataBlockCount;
+}
 
 @unmanaged
 export class FileCursor {
@@ -130,8 +136,10 @@ export class FileCursor {
 
   private enterData(): bool {
     const data = this.fetchUnder(this.leaf.entry(this.dataIndex), range.keepsBlocks ? Use.Entries : Use.EntriesOnce);
-    if (data) this.data = data;
-    return data !== null;
+    if (!data) return false;
+    this.data = data;
+    if (range.keepsBlocks) dataBlockCount++;
+    return true;
   }
 
   private fetchUnder(separator: Entry, use: Use): Block | null {

@@ -100,6 +100,8 @@ async function runtimeRows({ node, env }: QueryContext): Promise<VirtualRow[]> {
     },
     memory: { total: total("memoryBudgetBytes"), used, free: Math.max(0, total("memoryBudgetBytes") - used) },
     memtable: { memory_used: total("memtableBytes") },
+    sstables: { data_blocks_read: total("dataBlocksRead") },
+    background: { longest_turn_ms: Math.max(...shards.map((shard) => shard.longestBackgroundTurnMs)).toFixed(2) },
     cache: {
       memory_used: total("cacheBytes"),
       hits: total("cacheHits"),

@@ -10,7 +10,9 @@ import type { Timer } from "../../platform/env.ts";
 import type { StorageContext } from "../context.ts";
 
 export const maxQueuedWrites = 32_768;
-const maxQueuedBytes = 64 << 20;
+/** Of the shard's memory, what the queue may hold; with a floor, for it to take a burst however little that is. */
+const queueShare = 0.125;
+const leastQueueBytes = 4 << 20;
 const thresholdShare = 0.85;
 const tickMs = 1;
 const roomSharePerTick = 1 / 128;
@@ -28,6 +30,7 @@ export class WriteAdmission {
   readonly #context: StorageContext;
   readonly #admit: (write: QueuedWrite) => void;
   readonly #thresholdBytes: number;
+  readonly #maxBytes: number;
   readonly #writes: QueuedWrite[] = [];
   #bytes = 0;
   #tick: Timer | undefined;
@@ -36,6 +39,7 @@ export class WriteAdmission {
     this.#context = context;
     this.#admit = admit;
     this.#thresholdBytes = context.engine.memtableBudgetBytes * thresholdShare;
+    this.#maxBytes = Math.max(leastQueueBytes, context.settings.memoryBytes * queueShare);
   }
 
   get isOpen(): boolean {
@@ -44,7 +48,7 @@ export class WriteAdmission {
 
   /** Copies the mutation. */
   enqueue(write: QueuedWrite): void {
-    if (this.#writes.length >= maxQueuedWrites || this.#bytes >= maxQueuedBytes) {
+    if (this.#writes.length >= maxQueuedWrites || this.#bytes >= this.#maxBytes) {
       throw overloaded("Too many writes are waiting for memtables to be flushed");
     }
     this.#writes.push({ ...write, mutation: spanOf(copyOf(write.mutation)) });

@@ -14,6 +14,7 @@ import { PendingBatch } from "./pending-batch.ts";
 import { SegmentFiles } from "./segment-files.ts";
 
 const fullDiskRetryMs = 250;
+const attestDelayMs = 100;
 
 export class CommitLog {
   readonly logId: string;
@@ -35,6 +36,7 @@ export class CommitLog {
   #isSyncDue = false;
   #syncing: Promise<void> | undefined;
   #syncTimer: Timer | undefined;
+  #attestTimer: Timer | undefined;
   #fullDiskRetry: Timer | undefined;
 
   static async create(env: Env, settings: StorageSettings): Promise<CommitLog> {
@@ -84,6 +86,7 @@ export class CommitLog {
     this.#commit();
     while (this.#syncing !== undefined) await this.#syncing;
     this.#syncTimer?.cancel();
+    this.#attestTimer?.cancel();
     this.#fullDiskRetry?.cancel();
     await this.#writer.close();
   }
@@ -116,13 +119,25 @@ export class CommitLog {
 
   #writeBatch(): void {
     if (this.#batch.recordBytes === 0 || this.failure) return;
+    this.#writeNow();
+    if (!this.#syncsEveryWrite) this.#syncTimer ??= this.#env.clock.after(this.#syncPeriodMs, () => this.#syncOnTime());
+  }
+
+  #writeNow(): void {
     try {
       this.#writer.write(this.#batch, this.sequence);
     } catch (error) {
       if (isDiskFull(error)) this.#awaitSpace();
       else this.#fail(error);
     }
-    if (!this.#syncsEveryWrite) this.#syncTimer ??= this.#env.clock.after(this.#syncPeriodMs, () => this.#syncOnTime());
+  }
+
+  /** Damage to the last batch would pass for a torn tail, so a log that falls quiet says that it was synced. */
+  #attest(): void {
+    this.#attestTimer = undefined;
+    if (this.failure || this.#syncing || this.#batch.recordBytes > 0) return;
+    this.#batch.addEmptyRecord();
+    this.#writeNow();
   }
 
   /** The batch stays pending, for its records are in the memtables already. */
@@ -154,6 +169,7 @@ export class CommitLog {
     this.#isSyncDue = false;
     await this.#writer.sync().catch((error) => this.#fail(error));
     this.#syncing = undefined;
+    this.#attestTimer ??= this.#env.clock.after(attestDelayMs, () => this.#attest());
     // The next sync starts first, so that the disk works while these answers go out.
     this.#commit();
     this.#settle(waiting);

@@ -1,6 +1,7 @@
 /**
  * A segment is a run of batches, each aligned to eight bytes. A batch is a header and records; a record is a mutation
- * behind its 32-bit length. A batch with no record seals its segment.
+ * behind its 32-bit length. A batch with no record seals its segment. An empty record has no sequence number: it only
+ * gives a header the chance to say how far the log is synced.
  */
 import { startupError } from "../../model/errors.ts";
 

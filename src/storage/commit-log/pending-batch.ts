@@ -23,6 +23,12 @@ export class PendingBatch {
     this.#recordCount++;
   }
 
+  /** Makes an empty batch one that can be written without sealing its segment. */
+  addEmptyRecord(): void {
+    writeLittleUint32(this.#buffer, batchHeaderBytes, 0);
+    this.recordBytes = 4;
+  }
+
   /** Writes the records, the last of which has this sequence number, and gives the offset after the batch. */
   writeTo(segment: Segment, offset: number, synced: SegmentOffset, lastSequence: number): number {
     const { recordBytes } = this;

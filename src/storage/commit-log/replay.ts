@@ -74,7 +74,8 @@ function refuseDamage(log: readonly Survey[]): void {
 function splitRecords(records: Buffer): Mutation[] {
   const mutations: Mutation[] = [];
   for (let at = 0; at < records.length; at += 4 + records.readUInt32LE(at)) {
-    mutations.push({ bytes: records, start: at + 4, length: records.readUInt32LE(at) });
+    const length = records.readUInt32LE(at);
+    if (length > 0) mutations.push({ bytes: records, start: at + 4, length });
   }
   return mutations;
 }

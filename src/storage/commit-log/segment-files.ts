@@ -44,6 +44,8 @@ export class SegmentFiles {
       await this.#disk.syncDirectory(this.#directory);
     } catch (error) {
       await file.close();
+      // Half filled, it would hold the last of the space, which a flush needs to free the other segments.
+      await this.#disk.remove(this.#pathOf(number));
       throw error;
     }
     return { number, capacity, file, salt: saltOf({ logId: this.#logId, segment: number }) };

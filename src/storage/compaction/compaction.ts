@@ -47,9 +47,11 @@ async function merge(
   };
   const written = await fileSet.write({ ...job, purge: purgeOf(store, plan, nowSeconds) }, role);
   const arrivals = [...store.memtables, ...store.files.filter((file) => !filesBefore.includes(file))];
-  if (!written || written.newestPurged < oldestOf(arrivals)) return written?.files;
-  // A write came in meanwhile that a dropped tombstone may cover, so this time they all stay.
+  // A tablet that has closed no longer tells what arrived.
+  if (!written || (!store.isClosed && written.newestPurged < oldestOf(arrivals))) return written?.files;
   await fileSet.discard(written.files);
+  if (store.isClosed) return undefined;
+  // A write came in meanwhile that a dropped tombstone may cover, so this time they all stay.
   return (await fileSet.write(job, role))?.files;
 }
 

@@ -14,7 +14,7 @@ export const leveled: Strategy = {
     for (const [level, members] of [...levels].sort(([left], [right]) => right - left)) {
       if (level === 0 || totalBytes(members) <= capacityOf(level, options)) continue;
       const moves = members.map((file) => moveUp([file], level + 1, files, options));
-      const cheapest = moves.reduce((best, move) => (totalBytes(move.inputs) < totalBytes(best.inputs) ? move : best));
+      const cheapest = moves.reduce((best, move) => (costOf(move) < costOf(best) ? move : best));
       return sizeTiered.next(flushed.length > maxThreshold(options) ? flushed : [], options) ?? cheapest;
     }
     if (flushed.length < minThreshold(options)) return undefined;
@@ -44,6 +44,11 @@ function moveUp<File extends FileFacts>(
   };
   const displaced = all.filter((file) => file.role.level === level && overlap(file, span));
   return { inputs: [...moving, ...displaced], level, maxFileBytes: fileBytesOf(options) };
+}
+
+/** The bytes rewritten for each byte that moves up. */
+function costOf({ inputs }: Plan<FileFacts>): number {
+  return totalBytes(inputs) / totalBytes(inputs.slice(0, 1));
 }
 
 function capacityOf(level: number, options: OptionMap): number {

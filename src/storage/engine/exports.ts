@@ -78,4 +78,5 @@ export interface EngineExports {
   cacheBytes(): number;
   cacheHits(): number;
   cacheMisses(): number;
+  dataBlocksRead(): number;
 }

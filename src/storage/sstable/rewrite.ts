@@ -1,7 +1,6 @@
 /** Merges memtables or files into new SSTables, in slices short enough that requests hardly notice. */
 import { isFailure } from "../../model/errors.ts";
 import type { Table } from "../../model/schema/table.ts";
-import { nextTurn } from "../../platform/waits.ts";
 import type { StorageContext } from "../context.ts";
 import type { HeldBlocks } from "../engine/block-loader.ts";
 import type { MergeSource } from "../engine/engine.ts";
@@ -92,22 +91,20 @@ class Merge {
 
   /** Until the sources are done or the file is full; undefined if the job is given up. */
   async fill(writer: FileWriter): Promise<Status | undefined> {
-    const { env, engine } = this.#context;
     for (let shares = this.#job.shares(); shares > 0; shares = this.#job.shares()) {
-      const status = this.#runSlice(writer, shares);
+      const status = await this.#context.pacer.run(() => this.#runSlice(writer, shares));
       if (status === statuses.done || status === statuses.full) return status;
-      if (status === statuses.stalled) await engine.blocks.fetchWanted(this.#held);
-      else if (!writer.hasMuchOutput) await nextTurn(env.clock);
       if (writer.hasMuchOutput) await writer.writeOutput();
     }
     return undefined;
   }
 
-  #runSlice(writer: FileWriter, shares: number): Status {
+  #runSlice(writer: FileWriter, shares: number): Status | Promise<Status> {
     const { clock } = this.#context.env;
     const endMs = clock.monotonicMs() + shares * sliceMsPerShare;
     for (let runs = 1; ; runs++) {
       const status = this.#run(writer);
+      if (status === statuses.stalled) return this.#context.engine.blocks.fetchWanted(this.#held).then(() => status);
       if (status !== statuses.paused || runs >= shares * maxRunsPerShare || clock.monotonicMs() >= endMs) return status;
     }
   }

@@ -1,5 +1,6 @@
 /** Takes SSTables from outside, such as a snapshot's, into the tablets whose tokens they hold. */
 import type { Tablet } from "../../model/cluster/tablet-map.ts";
+import { overloaded } from "../../model/errors.ts";
 import { errorCodeOf } from "../../platform/system-error.ts";
 import type { StorageContext } from "../context.ts";
 import { SSTable } from "../sstable/sstable.ts";
@@ -43,7 +44,8 @@ export async function adopt(
       shares: () => (store.isClosed ? 0 : copyShares),
     };
     const written = await store.fileSet.write(job, { level: 0, offStrategy: true }).finally(() => source.close());
-    return written?.files ?? [];
+    if (!written) throw closedMeanwhile();
+    return written.files;
   };
   const share = async (path: string, role: FileRole) => {
     try {
@@ -53,7 +55,7 @@ export async function adopt(
       throw error;
     }
   };
-  await store.upkeep(async () => {
+  const isDone = await store.upkeep(async () => {
     const added: SSTable[] = [];
     try {
       for (const file of files) {
@@ -68,5 +70,11 @@ export async function adopt(
       throw error;
     }
     await store.fileSet.commit({ added, removed: [] });
+    return true;
   });
+  if (!isDone) throw closedMeanwhile();
+}
+
+function closedMeanwhile(): Error {
+  return overloaded("The table was dropped or truncated, or the node stopped, while files were being loaded");
 }

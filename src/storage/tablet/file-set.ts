@@ -93,13 +93,12 @@ export class FileSet {
   }
 
   async commit(change: FileChange): Promise<void> {
-    try {
-      await this.#manifestWrites.run(() => this.#swap(change));
-    } catch (error) {
-      // The manifest on disk may name the files after all, so they stay until the next start decides.
-      await Promise.all(change.added.map((file) => file.close()));
-      throw error;
-    }
+    await this.#manifestWrites.run(() =>
+      this.#swap(change).catch(async (error) => {
+        await this.#withdraw(change.added);
+        throw error;
+      }),
+    );
     await this.discard(change.removed);
   }
 
@@ -143,6 +142,17 @@ export class FileSet {
 
   async remove(): Promise<void> {
     if (this.#mayHaveDirectory) await this.#context.env.disk.remove(this.#directory);
+  }
+
+  /**
+   * After a failed commit. The files go at once, or retries would fill the disk. But if the manifest may have come to
+   * name them, they stay until the next start decides.
+   */
+  async #withdraw(files: readonly SSTable[]): Promise<void> {
+    const stored = await readManifest(this.#context.env.disk, this.#directory).catch(() => undefined);
+    const isUnnamed = (file: SSTable) => stored?.files.every(({ name }) => name !== file.name);
+    if (files.every(isUnnamed)) await this.discard(files);
+    else await Promise.all(files.map((file) => file.close()));
   }
 
   async #loadFile(manifestEntry: ManifestEntry, isPresent: boolean): Promise<void> {

@@ -1,6 +1,7 @@
 /** One tablet's small LSM tree: the memtable that takes writes, those being flushed, and the files. */
 import type { Mutation } from "../../model/data/builders.ts";
 import { mutationKeyOffset, tokenLowAt } from "../../model/data/mutation.ts";
+import { overloaded } from "../../model/errors.ts";
 import type { Table } from "../../model/schema/table.ts";
 import { Semaphore } from "../../platform/semaphore.ts";
 import type { LogPosition } from "../commit-log/format.ts";
@@ -113,16 +114,14 @@ export class TabletStore {
     return this.#upkeep.run(async () => (this.#closed ? undefined : task()));
   }
 
-  /** Gives up any flush or compaction, and forgets what is not flushed. */
-  async close(): Promise<void> {
-    this.#closed = true;
-    this.#listSources();
-    await this.#flushes.run(async () => this.#release(this.#unflushed.length));
-    await this.#upkeep.run(() => this.fileSet.close());
+  /** The data is still there, so a read that is waiting must fail, and not take its part for the whole. */
+  close(): Promise<void> {
+    return this.#shut([refusalOf(overloaded("The tablet was closed while it was being read"))]);
   }
 
+  /** For data that was dropped or truncated. */
   async destroy(): Promise<void> {
-    await this.close();
+    await this.#shut([]);
     await this.fileSet.remove();
   }
 
@@ -135,6 +134,14 @@ export class TabletStore {
       memtableBytes: this.memtableBytes,
       partitionCount: this.files.reduce((sum, file) => sum + file.properties.partitionCount, 0),
     };
+  }
+
+  /** Gives up any flush or compaction, and forgets what is not flushed. */
+  async #shut(lastSources: readonly MergeSource[]): Promise<void> {
+    this.#closed = true;
+    this.sources = lastSources;
+    await this.#flushes.run(async () => this.#release(this.#unflushed.length));
+    await this.#upkeep.run(() => this.fileSet.close());
   }
 
   #activate({ logId, segment }: LogCursor): Unflushed {
@@ -153,12 +160,13 @@ export class TabletStore {
   }
 
   #listSources(): void {
+    if (this.#closed) return;
+    // Without one of its files a tablet might show rows that were deleted, so it shows none.
     const refusals = this.fileSet.unreadable.map(({ error }) => refusalOf(error));
-    this.sources = this.#closed ? [] : [...this.memtables, ...this.files, ...refusals];
+    this.sources = [...this.memtables, ...this.files, ...refusals];
   }
 }
 
-/** Without one of its files a tablet might show rows that were deleted, so it shows none. */
 function refusalOf(error: Error): MergeSource {
   return {
     addToMerge() {

@@ -55,7 +55,7 @@ export class TabletStores {
 
   /** `freed` runs when the memory of a dropped or truncated tablet has been given back. */
   follow(current: Metadata, changes: readonly MetadataChange[], freed: () => void): void {
-    if (changes.every(({ kind }) => kind === "create-table")) return;
+    if (changes.length > 0 && changes.every(({ kind }) => kind === "create-table")) return;
     for (const [storageId, stores] of this.#tables) {
       const placement = current.placements.get(storageId);
       if (!placement) this.#tables.delete(storageId);

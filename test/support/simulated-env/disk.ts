@@ -101,6 +101,11 @@ export class SimulatedDisk implements Disk {
       stored.cache(position, bytes.length);
       return bytes.length;
     };
+    const copyIn = (source: Uint8Array, position: number) => {
+      const room = Math.max(0, stored.bytes.length + this.#files.freeBytes - position);
+      use(writable).write(source.subarray(0, room), position);
+      if (room < source.length) throw systemError("ENOSPC", `write ${path}`);
+    };
     const file: File = {
       size: () => this.#perform("size", path, () => use().bytes.length),
       read: (target, position) => this.#perform("read", path, () => copyOut(target, position)),
@@ -112,11 +117,11 @@ export class SimulatedDisk implements Disk {
         if (random.chance(0.1)) stored.evict();
         return complete;
       },
-      write: (source, position) => this.#perform("write", path, () => use(writable).write(source, position)),
+      write: (source, position) => this.#perform("write", path, () => copyIn(source, position)),
       writeNow: (source, start, length, position) => {
         if (!this.#process.alive) return;
         this.#step("writeNow", path);
-        use(writable).write(source.subarray(start, start + length), position);
+        copyIn(source.subarray(start, start + length), position);
       },
       sync: () => {
         const { changeCount } = stored;

@@ -6,6 +6,18 @@ import { StoredFile } from "./stored-file.ts";
 
 export class FileSystem {
   readonly root = new StoredDirectory();
+  /** A write that would take the files past this size stops there, with ENOSPC. */
+  capacityBytes = Infinity;
+
+  /** A file with several names counts once. */
+  get usedBytes(): number {
+    const files = new Set(this.paths().map((path) => this.file(path)));
+    return [...files].reduce((sum, file) => sum + file.bytes.length, 0);
+  }
+
+  get freeBytes(): number {
+    return this.capacityBytes === Infinity ? Infinity : Math.max(0, this.capacityBytes - this.usedBytes);
+  }
 
   exists(path: string): boolean {
     return this.find(path) !== undefined;
