@@ -1,6 +1,5 @@
 /** Runs a node inside the calling Bun process. */
 import type { Settings } from "./node/configuration/options.ts";
-import { datacenter } from "./node/membership.ts";
 import { formatEndpoint } from "./node/ports.ts";
 import { startThreadedNode } from "./node/threaded-node.ts";
 
@@ -20,10 +19,10 @@ export interface Database {
 export async function start(options: Options = {}): Promise<Database> {
   const given = Object.entries(options).filter(([, value]) => value !== undefined);
   const node = await startThreadedNode(given.map(([name, value]) => ({ name, value, source: "cli", label: name })));
-  const { addresses } = node.plan;
+  const { addresses, configuration } = node.plan;
   return {
     contactPoints: [formatEndpoint(addresses.broadcastRpc, node.firstShard.ports.port)],
-    localDataCenter: datacenter,
+    localDataCenter: configuration.settings.dc,
     apiUrl: `http://${formatEndpoint(addresses.api, node.apiPort as number)}`,
     stop: node.stop,
   };

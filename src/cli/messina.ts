@@ -1,14 +1,16 @@
-/** The `messina` command: runs a node until a signal stops it. */
+/** The `messina` command: runs a node, or a local cluster, until a signal stops it. */
 import { DatabaseError, messageOf } from "../model/errors.ts";
 import { helpText } from "../node/configuration/reference.ts";
 import { startThreadedNode } from "../node/threaded-node.ts";
 import { version } from "../node/version.ts";
 import { gatherAssignments } from "./arguments.ts";
+import { runLocalCluster } from "./local-cluster.ts";
 
 async function main(words: readonly string[]): Promise<void> {
   if (words.includes("--help") || words.includes("-h")) return console.log(helpText());
   if (words.includes("--version")) return console.log(version);
   const signalled = stopSignal();
+  if (words[0] === "cluster") process.exit(await runLocalCluster(words.slice(1), signalled));
   const node = await startThreadedNode(await gatherAssignments(words, process.env));
   node.crashed.catch(fail);
   node.log.info("init", `Stopping on ${await signalled}`);

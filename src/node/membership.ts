@@ -8,9 +8,6 @@ import type { Env, Random } from "../platform/env.ts";
 import type { Settings } from "./configuration/options.ts";
 import { refuseUnknownData } from "./work-directory.ts";
 
-export const datacenter = "datacenter1";
-const rack = "rack1";
-
 /** With another shard count this also deals out the tablets again, so it must come before storage opens. */
 export async function registerNode(env: Env, metadata: MetadataStore, host: HostId, settings: Settings): Promise<void> {
   const known = metadata.current.nodes.get(host);
@@ -19,7 +16,7 @@ export async function registerNode(env: Env, metadata: MetadataStore, host: Host
     env.log.info("init", `Moving the tablets from ${known.shardCount} to ${settings.smp} shards`);
   }
   const tokens = known?.tokens ?? randomTokens(env.random, settings.num_tokens);
-  const node = { host, datacenter, rack, shardCount: settings.smp, tokens };
+  const node = { host, datacenter: settings.dc, rack: settings.rack, shardCount: settings.smp, tokens };
   await metadata.change((current) => planRegistration(current, node));
 }
 

@@ -14,5 +14,6 @@ export class ClientState {
   throwsOnOverload = false;
   routesByTablet = false;
   marksConditionals = false;
-  hearsSchemaChanges = false;
+  /** The types of event that it has registered for. */
+  readonly eventTypes = new Set<string>();
 }

@@ -8,10 +8,10 @@
  */
 import { overloaded } from "../../model/errors.ts";
 import type { Socket, SocketHandler } from "../../platform/env.ts";
-import type { SchemaChange } from "../../query/result.ts";
 import type { ClientInfo } from "../../query/system-tables/node-inspector.ts";
 import { ClientState } from "./client-state.ts";
 import { Dispatcher } from "./dispatcher.ts";
+import type { ClusterEvent } from "./messages/events.ts";
 import { type OutputListener, Responder } from "./responder.ts";
 import type { ShardContext, TurnTaker } from "./shard-context.ts";
 import { FrameReader } from "./wire/frame-reader.ts";
@@ -78,11 +78,12 @@ export class Connection implements SocketHandler, TurnTaker, OutputListener {
     if (!this.#inTurn) this.#scheduleTurn();
   }
 
-  announce(changes: readonly SchemaChange[]): void {
-    if (!this.#client.hearsSchemaChanges) return;
-    // A driver that has lost its connection reads the whole schema again, so it misses nothing.
+  announce(events: readonly ClusterEvent[]): void {
+    const wanted = events.filter(({ type }) => this.#client.eventTypes.has(type));
+    if (wanted.length === 0) return;
+    // A driver that has lost its connection reads the schema and the nodes again, so it misses nothing.
     if (this.#responder.overflowing) this.close();
-    else for (const change of changes) this.#responder.announce(change);
+    else for (const event of wanted) this.#responder.announce(event);
   }
 
   describe(): ClientInfo {

@@ -2,6 +2,7 @@
 import { overloaded, protocolError } from "../../model/errors.ts";
 import type { ClientState } from "./client-state.ts";
 import type { BlockCodec } from "./compression/codec.ts";
+import { eventTypes } from "./messages/events.ts";
 import { extensionKeys, writeSupported } from "./messages/extensions.ts";
 import type { NativeRequest } from "./messages/request.ts";
 import { writePrepared } from "./messages/results.ts";
@@ -13,7 +14,6 @@ import type { Frame, FrameReader } from "./wire/frame-reader.ts";
 import type { Outbox } from "./wire/outbox.ts";
 import { frameFlags, opcodes } from "./wire/protocol.ts";
 
-const eventTypes = ["TOPOLOGY_CHANGE", "STATUS_CHANGE", "SCHEMA_CHANGE"];
 const prepareWithKeyspaceFlag = 0x01;
 
 export class Dispatcher {
@@ -124,7 +124,7 @@ export class Dispatcher {
   #register(types: readonly string[], request: NativeRequest): void {
     const unknown = types.find((type) => !eventTypes.includes(type));
     if (unknown !== undefined) throw protocolError(`Invalid value '${unknown}' for an event type`);
-    this.#client.hearsSchemaChanges ||= types.includes("SCHEMA_CHANGE");
+    for (const type of types) this.#client.eventTypes.add(type);
     this.#responder.reply(request, opcodes.ready);
   }
 

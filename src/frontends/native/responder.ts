@@ -1,11 +1,12 @@
 /** Gives each of a connection's requests exactly one answer, and counts those that still wait for theirs. */
 import { messageOf, overloaded } from "../../model/errors.ts";
-import type { Result, SchemaChange } from "../../query/result.ts";
+import type { Result } from "../../query/result.ts";
 import type { ClientState } from "./client-state.ts";
 import { isServerError, writeError } from "./messages/errors.ts";
+import { type ClusterEvent, writeEvent } from "./messages/events.ts";
 import { writeTabletPayload } from "./messages/extensions.ts";
 import { type Answerer, NativeRequest } from "./messages/request.ts";
-import { writeResult, writeSchemaChange } from "./messages/results.ts";
+import { writeResult } from "./messages/results.ts";
 import type { ShardContext } from "./shard-context.ts";
 import type { BodyReader } from "./wire/body-reader.ts";
 import type { BodyWriter } from "./wire/body-writer.ts";
@@ -103,11 +104,10 @@ export class Responder implements Answerer {
     this.#end(body);
   }
 
-  announce(change: SchemaChange): void {
+  announce(event: ClusterEvent): void {
     if (!this.#listener) return;
     const body = this.#outbox.begin(this.#client.version, 0, eventStream, opcodes.event);
-    body.string("SCHEMA_CHANGE");
-    writeSchemaChange(body, change);
+    writeEvent(body, event);
     this.#end(body);
   }
 

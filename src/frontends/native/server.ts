@@ -6,11 +6,11 @@ import type { MetadataStore } from "../../model/cluster/metadata.ts";
 import { messageOf } from "../../model/errors.ts";
 import type { Acceptor, Endpoint, Env, Listener, Socket, SocketHandler } from "../../platform/env.ts";
 import type { QueryProcessor } from "../../query/processor.ts";
-import type { SchemaChange } from "../../query/result.ts";
 import { schemaChangesOf } from "../../query/schema/schema-events.ts";
 import type { ClientInfo } from "../../query/system-tables/node-inspector.ts";
 import { Connection } from "./connection.ts";
 import { defaultLimits, type NativeLimits } from "./limits.ts";
+import type { ClusterEvent } from "./messages/events.ts";
 import { ShardContext } from "./shard-context.ts";
 
 export interface NativeServerDependencies {
@@ -59,7 +59,9 @@ export class NativeServer {
     await this.#stopping;
     this.#stopping = undefined;
     this.#unsubscribe = this.#metadata.subscribe((current, previous, changes) =>
-      this.#announce(schemaChangesOf(current, previous, changes)),
+      this.announce(
+        schemaChangesOf(current, previous, changes).map((change) => ({ type: "SCHEMA_CHANGE", ...change })),
+      ),
     );
     try {
       const canRoute = shardAwarePort !== undefined && (sharding.shardCount === 1 || this.#env.network.canDetach);
@@ -74,6 +76,10 @@ export class NativeServer {
   /** This shard's rows of `system.clients`. */
   clients(): ClientInfo[] {
     return Array.from(this.#connections, (connection) => connection.describe());
+  }
+
+  announce(events: readonly ClusterEvent[]): void {
+    for (const connection of this.#connections) connection.announce(events);
   }
 
   /** Stops listening, answers the requests in flight, refuses new ones, and closes every connection. */
@@ -127,8 +133,4 @@ export class NativeServer {
       .catch((error) => this.#env.log.warn("cql", `Shard ${shard} did not take a connection: ${messageOf(error)}`));
     return detached;
   };
-
-  #announce(changes: readonly SchemaChange[]): void {
-    for (const connection of this.#connections) connection.announce(changes);
-  }
 }

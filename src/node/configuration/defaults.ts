@@ -4,6 +4,8 @@ import { leastMemoryFor, mostShardsFor } from "../memory-budget.ts";
 import { formatSize } from "./option-types.ts";
 import { isDerived, optionList, type Settings } from "./options.ts";
 
+export const defaultStoragePort = 7000;
+
 /** What this process may use, after affinity and container limits. */
 export interface Machine {
   readonly cores: number;
@@ -35,10 +37,13 @@ function endpoints(given: Partial<Settings>, { listen_address, native_transport_
     broadcast_address = listen_address,
     broadcast_rpc_address = isWildcard(rpc_address) ? broadcast_address : rpc_address,
     native_shard_aware_transport_port = native_transport_port === 9042 ? 19_042 : 0,
+    storage_port = native_transport_port === 0 ? 0 : defaultStoragePort,
+    seeds = [],
   } = given;
   requireReachable(broadcast_address, "--broadcast-address");
   requireReachable(broadcast_rpc_address, "--broadcast-rpc-address");
-  return { rpc_address, api_address, broadcast_address, broadcast_rpc_address, native_shard_aware_transport_port };
+  const addresses = { rpc_address, api_address, broadcast_address, broadcast_rpc_address };
+  return { ...addresses, native_shard_aware_transport_port, storage_port, seeds };
 }
 
 function requireReachable(address: string, flag: string): void {

@@ -53,6 +53,23 @@ export const list: OptionType<readonly string[]> = {
   schema: z.union([z.array(text.schema), fromText(/^/, (words) => words.match(/[^\s,[\]"']+/g) ?? [])]),
 };
 
+const endpointPattern = /^(?:([\w.-]+)|\[([\da-f:.]+)\])(?::(\d{1,5}))?$|^([\da-f.]*:[\da-f.]*:[\da-f:.]*)$/i;
+
+/** Reads `host`, `host:port`, an IPv6 address, or one in brackets with a port. */
+export function parseEndpoint(written: string): { host: string; port: number | undefined } | undefined {
+  const [, name, bracketed, digits, bare] = endpointPattern.exec(written) ?? [];
+  const [host, port] = [name ?? bracketed ?? bare, digits === undefined ? undefined : Number(digits)];
+  return host === undefined || port === 0 || (port ?? 0) > 65_535 ? undefined : { host, port };
+}
+
+export const endpoints: OptionType<readonly string[]> = {
+  name: "address list",
+  expected: "addresses or host names, each with or without :port, separated by commas",
+  schema: z
+    .union([z.array(z.string()), fromText(/^/, (words) => words.match(/[^\s,]+/g) ?? [])])
+    .check(z.refine((items) => items.every(parseEndpoint))),
+};
+
 export function integer(least: number, greatest = 2 ** 31 - 1): OptionType<number> {
   return {
     name: "integer",

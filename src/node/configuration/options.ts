@@ -2,7 +2,7 @@
  * Every option of a node. An entry here is all it takes to get a flag, a YAML key, an environment variable, a line in
  * `--help` and a row in `system.config`; `bun run docs` then adds it to `docs/configuration.md`.
  */
-import { address, boolean, integer, list, type OptionType, oneOf, size, text } from "./option-types.ts";
+import { address, boolean, endpoints, integer, list, type OptionType, oneOf, size, text } from "./option-types.ts";
 
 export interface Option<Value> {
   readonly type: OptionType<Value>;
@@ -26,7 +26,15 @@ export const options = {
   workdir: option(text, "./messina-data", "The directory that holds all of the node's files."),
   smp: option(integer(1, 256), { derived: "the available cores" }, "The number of shards, each a thread."),
   memory: option(size, { derived: "a quarter of the machine's" }, "The memory budget of the whole process."),
-  cluster_name: option(text, "Test Cluster", "The name that drivers see."),
+  cluster_name: option(text, "Test Cluster", "Drivers see it, and a node with another name is turned away."),
+  seeds: option(
+    endpoints,
+    { derived: "none, for a cluster of its own" },
+    "Nodes through which to find the cluster, each as address or address:port.",
+  ),
+  dc: option(text, "datacenter1", "The node's datacenter, fixed at its first start."),
+  rack: option(text, "rack1", "The node's rack, fixed at its first start."),
+  prefer_local: option(boolean, false, "Reach the nodes of the same datacenter at their listen_address."),
   num_tokens: option(integer(1, 1024), 16, "The node's places on the token ring, chosen at its first start."),
   default_log_level: option(oneOf("error", "warn", "info", "debug"), "info", "The least severe events to log."),
 
@@ -42,6 +50,11 @@ export const options = {
     address,
     { derived: "rpc_address, or broadcast_address for a wildcard" },
     "Where drivers are told to connect.",
+  ),
+  storage_port: option(
+    port,
+    { derived: "7000, or 0 if native_transport_port is 0" },
+    "The port for other nodes; 0 picks a free one.",
   ),
   native_transport_port: option(port, 9042, "The CQL port; 0 picks a free one."),
   native_shard_aware_transport_port: option(
@@ -98,7 +111,7 @@ export const options = {
   experimental_features: ignored(list, [], "Every feature is always on."),
   auto_bootstrap: ignored(boolean, true, "A node always takes its share of the data."),
   consistent_cluster_management: ignored(boolean, true, "Metadata always changes through Raft."),
-  skip_wait_for_gossip_to_settle: ignored(integer(-1), -1, "A node never waits for gossip."),
+  skip_wait_for_gossip_to_settle: ignored(integer(-1), -1, "A node waits only until it knows who is alive."),
   reactor_backend: ignored(text, "default", "The runtime chooses how to wait for I/O."),
 };
 

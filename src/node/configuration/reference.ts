@@ -8,9 +8,13 @@ export function helpText(): string {
   const entry = (usage: string, help: string) => `  ${usage}\n      ${help}`;
   return [
     "Usage: messina [options]",
+    "       messina cluster [--nodes <count>] [options]",
     "",
     "Runs a Messina node. Write an option as --name value or --name=value. It can also be set as `some_name: value`",
     "in the options file, or as MESSINA_SOME_NAME in the environment, which overrides the file; a flag overrides both.",
+    "",
+    "`cluster` runs three nodes, or --nodes, on the loopback addresses from --listen-address upwards. Each takes the",
+    "options, and a directory of its own under --workdir.",
     "",
     "Options:",
     entry("--options-file <path>", "A YAML file of options."),

@@ -41,7 +41,7 @@ function readMessage(opcode: number, cursor: Cursor, version: number) {
   if (opcode === 0x00) return readError(cursor, version);
   if (opcode === 0x02) return { kind: "ready" } as const;
   if (opcode === 0x08) return readResult(cursor, version);
-  if (opcode === 0x0c) return { kind: "event", type: cursor.string(), ...readSchemaChange(cursor) } as const;
+  if (opcode === 0x0c) return readEvent(cursor);
   if (opcode !== 0x06) throw new Error(`Unknown response opcode ${opcode}`);
   const options = cursor.list(() => [cursor.string(), cursor.list(cursor.string)] as const);
   return { kind: "supported", options: Object.fromEntries(options) } as const;
@@ -78,6 +78,13 @@ function readResult(cursor: Cursor, version: number) {
   const { columnCount, ...metadata } = readResultMetadata(cursor);
   const rows = cursor.list(() => cursor.list(() => cursor.bytes(), columnCount), cursor.int());
   return { kind: "rows", ...metadata, rows } as const;
+}
+
+function readEvent(cursor: Cursor) {
+  const type = cursor.string();
+  if (type === "SCHEMA_CHANGE") return { kind: "event", type, ...readSchemaChange(cursor) } as const;
+  const [change, address, port] = [cursor.string(), cursor.take(cursor.byte()).join("."), cursor.int()];
+  return { kind: "event", type, change, address, port } as const;
 }
 
 function readSchemaChange({ string }: Cursor) {

@@ -1,4 +1,4 @@
-/** The bodies of RESULT and EVENT messages. */
+/** The bodies of RESULT messages. */
 import type { Prepared } from "../../../query/processor.ts";
 import type { Result, RowsResult, SchemaChange } from "../../../query/result.ts";
 import type { BodyWriter } from "../wire/body-writer.ts";
