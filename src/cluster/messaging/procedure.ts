@@ -1,8 +1,7 @@
 /** Typed calls between shards, as JSON, for everything off the data path. */
 import { type ByteSpan, spanOf, viewOf } from "../../model/byte-span.ts";
-import type { ShardAddress } from "../../model/cluster/tablet-map.ts";
 import { completed, deliver } from "../../model/completion.ts";
-import type { Messaging } from "./messaging.ts";
+import type { Destination, Messaging } from "./messaging.ts";
 import type { Verb } from "./verbs.ts";
 
 export class Procedure<Request, Response> {
@@ -17,7 +16,7 @@ export class Procedure<Request, Response> {
     messaging.serve(this.#verb, (request, reply) => deliver(answer(decode(request)), reply));
   }
 
-  async call(messaging: Messaging, to: ShardAddress, request: Request, timeoutMs = Infinity): Promise<Response> {
+  async call(messaging: Messaging, to: Destination, request: Request, timeoutMs = Infinity): Promise<Response> {
     const send = messaging.send.bind(messaging, to, this.#verb, encode(request), timeoutMs);
     return decode(await completed(send, (reply) => spanOf(new Uint8Array(viewOf(reply)))));
   }

@@ -7,7 +7,7 @@ import type { Clock } from "../../platform/env.ts";
 import type { ShardLinks } from "../../platform/shard-link.ts";
 import { decodeError, type MessageKind, type MessageSink, messageKinds, Outbox, unpackBatch } from "./batch.ts";
 import { Dispatcher } from "./dispatcher.ts";
-import type { Handler, Messaging } from "./messaging.ts";
+import type { Destination, Handler, Messaging } from "./messaging.ts";
 import { OpenCalls } from "./open-calls.ts";
 import type { Verb } from "./verbs.ts";
 
@@ -36,7 +36,7 @@ export class ShardMessaging implements Messaging {
     this.#dispatcher.serve(verb, handler);
   }
 
-  send(to: ShardAddress, verb: Verb, request: ByteSpan, timeoutMs: number, reply: Completion<ByteSpan>): void {
+  send(to: Destination, verb: Verb, request: ByteSpan, timeoutMs: number, reply: Completion<ByteSpan>): void {
     const route = to.host === this.self.host ? this.#routes[to.shard] : undefined;
     if (!route) {
       reply.fail(new DatabaseError({ kind: "no-answer" }, `There is no route to shard ${to.shard} of node ${to.host}`));

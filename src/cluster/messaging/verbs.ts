@@ -17,6 +17,21 @@ export const verbs = {
   awaitMetadataTurn: 15,
   publishConfiguration: 16,
   stepShard: 17,
+  adoptPeer: 60,
+  gossip: 61,
+  publishPeers: 62,
 } as const;
 
 export type Verb = (typeof verbs)[keyof typeof verbs];
+
+/** Each class has connections of its own, so that a snapshot never holds up a read, nor a flood of writes a vote. */
+export const traffic = { requests: 0, bulk: 1, control: 2 } as const;
+export type Traffic = (typeof traffic)[keyof typeof traffic];
+
+/** The verbs that cross between nodes. Every other is for the shards of one node, and is refused from outside. */
+export const trafficOf: Readonly<Record<number, Traffic | undefined>> = {
+  [verbs.write]: traffic.requests,
+  [verbs.read]: traffic.requests,
+  [verbs.aggregate]: traffic.requests,
+  [verbs.gossip]: traffic.control,
+};
