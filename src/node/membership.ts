@@ -1,23 +1,33 @@
-/** Enters a starting node in the metadata. */
+/** A starting node as the metadata should hold it. */
 
-import { planRegistration } from "../cluster/placement/register-node.ts";
-import type { MetadataStore } from "../model/cluster/metadata.ts";
+import { supportedFeatures } from "../model/cluster/features.ts";
+import type { MetadataStore, NodeDefinition } from "../model/cluster/metadata.ts";
 import type { HostId } from "../model/cluster/tablet-map.ts";
 import { minToken } from "../model/cluster/tablet-map.ts";
 import type { Env, Random } from "../platform/env.ts";
 import type { Settings } from "./configuration/options.ts";
 import { refuseUnknownData } from "./work-directory.ts";
 
-/** With another shard count this also deals out the tablets again, so it must come before storage opens. */
-export async function registerNode(env: Env, metadata: MetadataStore, host: HostId, settings: Settings): Promise<void> {
+export async function defineNode(
+  env: Env,
+  metadata: MetadataStore,
+  host: HostId,
+  settings: Settings,
+): Promise<NodeDefinition> {
   const known = metadata.current.nodes.get(host);
   if (!known) await refuseUnknownData(env.disk, settings, "group0");
   else if (known.shardCount !== settings.smp) {
     env.log.info("init", `Moving the tablets from ${known.shardCount} to ${settings.smp} shards`);
   }
   const tokens = known?.tokens ?? randomTokens(env.random, settings.num_tokens);
-  const node = { host, datacenter: settings.dc, rack: settings.rack, shardCount: settings.smp, tokens };
-  await metadata.change((current) => planRegistration(current, node));
+  return {
+    host,
+    datacenter: settings.dc,
+    rack: settings.rack,
+    shardCount: settings.smp,
+    tokens,
+    features: supportedFeatures,
+  };
 }
 
 function randomTokens(random: Random, count: number): string[] {

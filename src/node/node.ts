@@ -2,6 +2,7 @@
  * A node as shard 0 sees it: the order in which it starts and stops. It is written against `Env`, so the same code
  * runs with a thread a shard, and with all shards in one thread under simulation.
  */
+import { Group0 } from "../cluster/group0/group0.ts";
 import type { Messaging } from "../cluster/messaging/messaging.ts";
 import type { AdminNode } from "../frontends/admin/admin-node.ts";
 import type { AdminServer } from "../frontends/admin/server.ts";
@@ -81,10 +82,13 @@ async function boot(runtime: Runtime, configuration: Configuration, life: Lifecy
     await procedures.publishConfiguration.callEveryShard(messaging, resolveLiveChange(name, value));
   });
 
-  const metadata = await firstShard.metadata;
+  const { metadata } = firstShard;
+  const liveness = { isAlive: (host: string) => host === plan.host, subscribe: () => () => {} };
+  const group0 = await Group0.open({ env, messaging, liveness, metadata, workDirectory: settings.workdir });
   life.atEnd(() => stepAll(messaging, { name: "close" }));
-  life.atEnd(() => metadata.stop());
-  await registerNode(env, metadata, plan.host, settings);
+  life.atEnd(() => group0.stop());
+  const self = { address: settings.broadcast_address, port: 0 };
+  await group0.join(await defineNode(env, metadata, plan.host, settings), { self, seeds: [], send: () => {} });
   await stepAll(messaging, { name: "recover-storage" });
   await removeLeftovers(env, storageSettingsOf(settings), metadata.current);
   await stepAll(messaging, { name: "start-storage" });

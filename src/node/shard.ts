@@ -34,8 +34,8 @@ export interface ShardParts {
 
 export class Shard {
   readonly messaging: ShardMessaging;
-  /** Resolves once all that was ever committed has been applied. */
-  readonly metadata: Promise<ShardMetadata>;
+  /** Empty until shard 0 has opened group 0. */
+  readonly metadata: ShardMetadata;
   readonly #env: Env;
   readonly #assignment: ShardAssignment;
   readonly #configuration: LiveConfiguration;
@@ -49,7 +49,7 @@ export class Shard {
     this.#configuration = new LiveConfiguration(configuration);
     this.#ports = { port: configuration.settings.native_transport_port, shardAwarePort: undefined };
     this.messaging = new ShardMessaging(env.clock, { host, shard }, links);
-    this.metadata = ShardMetadata.open(env, this.messaging, configuration.settings.workdir);
+    this.metadata = new ShardMetadata(env, this.messaging);
     procedures.publishConfiguration.serve(this.messaging, (change) => this.#configuration.apply(change));
     procedures.stepShard.serve(this.messaging, (step) => this.#take(step));
   }

@@ -18,6 +18,12 @@ export interface Snapshot<State> extends EntryId {
   readonly state: State;
 }
 
+export interface Status {
+  readonly role: "follower" | "pre-candidate" | "candidate" | "leader";
+  readonly term: number;
+  readonly leader: ServerId | undefined;
+}
+
 export interface Ballot {
   readonly term: number;
   readonly votedFor: ServerId | null;

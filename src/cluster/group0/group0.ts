@@ -2,9 +2,12 @@
  * Group 0 on shard 0. The shards take turns at changing the metadata, in the order they asked: if they raced instead,
  * a busy shard 0 would make every other shard's plan stale before it arrived.
  */
-import type { Metadata, MetadataCommand } from "../../model/cluster/metadata.ts";
-import type { Env } from "../../platform/env.ts";
+import { join } from "node:path";
+import type { MetadataCommand, MetadataStore, NodeDefinition } from "../../model/cluster/metadata.ts";
+import { startupError } from "../../model/errors.ts";
 import type { Messaging } from "../messaging/messaging.ts";
+import { planRegistration } from "../placement/register-node.ts";
+import type { Contacts, Group0Parts } from "./parts.ts";
 import { awaitMetadataTurn, proposeMetadata, publishMetadata } from "./procedures.ts";
 import { ReplicatedLog } from "./replicated-log.ts";
 
@@ -14,16 +17,25 @@ export class Group0 {
   #lastTurn = Promise.resolve();
   #endTurn = () => {};
 
-  /** `current` gives shard 0's metadata. */
-  static async open(env: Env, messaging: Messaging, directory: string, current: () => Metadata): Promise<Group0> {
-    const log = await ReplicatedLog.open(env, directory, messaging.self.host, {
+  readonly #metadata: MetadataStore;
+
+  static async open({ env, messaging, metadata, workDirectory }: Group0Parts): Promise<Group0> {
+    const log = await ReplicatedLog.open(env, join(workDirectory, "group0"), messaging.self.host, {
       publish: async (publication) => (await publishMetadata.callEveryShard(messaging, publication))[0] as boolean[],
-      current,
+      current: () => metadata.current,
     });
-    return new Group0(log, messaging);
+    return new Group0(log, messaging, metadata);
   }
 
-  private constructor(log: ReplicatedLog, messaging: Messaging) {
+  /** Founds a cluster, joins the one that the seeds lead to, or brings a member's definition up to date. */
+  async join(node: NodeDefinition, contacts: Contacts): Promise<void> {
+    if (contacts.seeds.some((seed) => !Bun.deepEquals(seed, contacts.self)))
+      throw startupError("Seeds are not supported");
+    await this.#metadata.change((current) => planRegistration(current, node));
+  }
+
+  private constructor(log: ReplicatedLog, messaging: Messaging, metadata: MetadataStore) {
+    this.#metadata = metadata;
     this.#log = log;
     awaitMetadataTurn.serve(messaging, () => this.#awaitTurn());
     proposeMetadata.serve(messaging, (command) => this.#propose(command));

@@ -1,5 +1,4 @@
 /** A shard's copy of the metadata. It follows what group 0 publishes, and sends its own changes there. */
-import { join } from "node:path";
 import { applyCommand, emptyMetadata, replayCommands } from "../../model/cluster/apply.ts";
 import type {
   Metadata,
@@ -12,7 +11,6 @@ import { decodeSnapshot } from "../../model/cluster/snapshot.ts";
 import { formatUuid, randomUuid } from "../../model/uuid.ts";
 import type { Env } from "../../platform/env.ts";
 import type { Messaging } from "../messaging/messaging.ts";
-import { Group0 } from "./group0.ts";
 import { awaitMetadataTurn, proposeMetadata, publishMetadata } from "./procedures.ts";
 
 type Plan = (metadata: Metadata) => readonly MetadataChange[];
@@ -22,31 +20,15 @@ export class ShardMetadata implements MetadataStore {
   readonly #env: Env;
   readonly #messaging: Messaging;
   readonly #listeners = new Set<MetadataListener>();
-  #group0: Group0 | undefined;
 
-  /**
-   * Every shard calls this, at the same time, and gets all that was ever committed. Shard 0 also runs group 0, in
-   * `group0/` under the work directory; if that fails, the other shards wait until they are stopped.
-   */
-  static async open(env: Env, messaging: Messaging, workDirectory: string): Promise<ShardMetadata> {
-    const store = new ShardMetadata(env, messaging);
-    const recovered = Promise.withResolvers<void>();
-    publishMetadata.serve(messaging, ({ snapshot, commands }) => {
-      if (!snapshot) return commands.map((command) => store.#apply(command));
-      store.current = replayCommands(decodeSnapshot(snapshot), commands);
-      recovered.resolve();
-      return [];
-    });
-    if (messaging.self.shard === 0) {
-      store.#group0 = await Group0.open(env, messaging, join(workDirectory, "group0"), () => store.current);
-    }
-    await recovered.promise;
-    return store;
-  }
-
-  private constructor(env: Env, messaging: Messaging) {
+  constructor(env: Env, messaging: Messaging) {
     this.#env = env;
     this.#messaging = messaging;
+    publishMetadata.serve(messaging, ({ snapshot, commands }) => {
+      if (!snapshot) return commands.map((command) => this.#apply(command));
+      this.current = replayCommands(decodeSnapshot(snapshot), commands);
+      return [];
+    });
   }
 
   subscribe(listener: MetadataListener): () => void {
@@ -70,15 +52,11 @@ export class ShardMetadata implements MetadataStore {
     }
   }
 
-  /** On shard 0 this waits for the changes under way, so the other shards must still be answering. */
-  async stop(): Promise<void> {
-    await this.#group0?.stop();
-  }
-
   #commandFor(plan: Plan): MetadataCommand | undefined {
     const changes = plan(this.current);
     if (changes.length === 0) return undefined;
-    const command = { baseVersion: this.current.version, id: formatUuid(randomUuid(this.#env.random)), changes };
+    const id = formatUuid(randomUuid(this.#env.random));
+    const command = { baseVersion: this.current.version, id, proposer: this.#messaging.self.host, changes };
     // A command that cannot be stored and applied must fail here. In the log it would fail at every start.
     applyCommand(this.current, JSON.parse(JSON.stringify(command)));
     return command;

@@ -1,4 +1,5 @@
-/** What a starting node changes in the metadata: it joins, or its replicas follow its new number of shards. */
+/** What a starting node changes in the metadata: it joins, states its features, or reshards its replicas. */
+import { featuresToEnable, requireEnabledFeatures } from "../../model/cluster/features.ts";
 import type { Metadata, MetadataChange, NodeDefinition } from "../../model/cluster/metadata.ts";
 import type { ShardAddress, Tablet } from "../../model/cluster/tablet-map.ts";
 import { startupError } from "../../model/errors.ts";
@@ -7,6 +8,13 @@ import { sliceOf } from "./token-slices.ts";
 
 /** A plan for `MetadataStore.change`. A node that is known already keeps the tokens that it has. */
 export function planRegistration(metadata: Metadata, node: NodeDefinition): MetadataChange[] {
+  requireEnabledFeatures(metadata, node);
+  const changes = planDefinition(metadata, node);
+  const features = featuresToEnable(metadata, node);
+  return features.length > 0 ? [...changes, { kind: "enable-features", features }] : changes;
+}
+
+function planDefinition(metadata: Metadata, node: NodeDefinition): MetadataChange[] {
   const known = metadata.nodes.get(node.host);
   if (!known) return [{ kind: "put-node", node }];
   for (const place of ["datacenter", "rack"] as const) {
@@ -14,9 +22,10 @@ export function planRegistration(metadata: Metadata, node: NodeDefinition): Meta
       throw startupError(`This node's data is from ${place} "${known[place]}", so it cannot start in "${node[place]}"`);
     }
   }
-  if (known.shardCount === node.shardCount) return [];
-  const resharded = { ...known, shardCount: node.shardCount };
-  return [{ kind: "put-node", node: resharded }, ...planResharding(metadata, resharded)];
+  const updated = { ...known, shardCount: node.shardCount, features: node.features };
+  if (Bun.deepEquals(updated, known)) return [];
+  const moves = known.shardCount === node.shardCount ? [] : planResharding(metadata, updated);
+  return [{ kind: "put-node", node: updated }, ...moves];
 }
 
 /** Tablets keep their ids and boundaries, so no file has to move. */

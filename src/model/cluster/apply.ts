@@ -5,17 +5,25 @@ import type { Keyspace, Metadata, MetadataChange, MetadataCommand, Placement } f
 import { TabletMap } from "./tablet-map.ts";
 
 export const emptyMetadata: Metadata = {
+  clusterId: "",
   version: 0,
   schemaVersion: "00000000-0000-4000-8000-000000000000",
   nodes: new Map(),
   keyspaces: new Map(),
   placements: new Map(),
   nextStorageId: 1,
+  features: [],
+  lastCommands: new Map(),
 };
 
-const changesOutsideSchema: readonly MetadataChange["kind"][] = ["put-node", "truncate-table", "place-table"];
+const changesOutsideSchema: readonly MetadataChange["kind"][] = [
+  "put-node",
+  "enable-features",
+  "truncate-table",
+  "place-table",
+];
 
-/** Gives the metadata itself if the command was planned on another version. Throws on a change that cannot apply. */
+/** Gives the metadata itself if the command is empty or for another version. Throws on a change that cannot apply. */
 export function applyCommand(metadata: Metadata, command: MetadataCommand): Metadata {
   return advance(metadata, command, new Set());
 }
@@ -26,14 +34,17 @@ export function replayCommands(metadata: Metadata, commands: readonly MetadataCo
   return commands.reduce((current, command) => advance(current, command, copies), metadata);
 }
 
-function advance(metadata: Metadata, { baseVersion, id, changes }: MetadataCommand, copies: Set<unknown>): Metadata {
-  if (baseVersion !== metadata.version) return metadata;
+function advance(metadata: Metadata, command: MetadataCommand, copies: Set<unknown>): Metadata {
+  const { baseVersion, id, proposer, changes } = command;
+  if (baseVersion !== metadata.version || changes.length === 0) return metadata;
   const draft = new Draft(metadata, copies);
   for (const change of changes) draft.apply(change);
-  const { nodes, keyspaces, placements, nextStorageId } = draft;
+  const { nodes, keyspaces, placements, nextStorageId, features } = draft;
   const keepsSchema = changes.every(({ kind }) => changesOutsideSchema.includes(kind));
   const schemaVersion = keepsSchema ? metadata.schemaVersion : id;
-  return { version: baseVersion + 1, schemaVersion, nodes, keyspaces, placements, nextStorageId };
+  const lastCommands = new Map(metadata.lastCommands).set(proposer, id);
+  const changed = { schemaVersion, nodes, keyspaces, placements, nextStorageId, features, lastCommands };
+  return { clusterId: metadata.clusterId, version: baseVersion + 1, ...changed };
 }
 
 /** The next version in the making. A map is copied the first time it changes, so the old version never does. */
@@ -42,6 +53,7 @@ class Draft {
   keyspaces: Metadata["keyspaces"];
   placements: Metadata["placements"];
   nextStorageId: number;
+  features: Metadata["features"];
   /** The maps that no published version holds. */
   readonly #copies: Set<unknown>;
   readonly #version: number;
@@ -53,12 +65,16 @@ class Draft {
     this.keyspaces = base.keyspaces;
     this.placements = base.placements;
     this.nextStorageId = base.nextStorageId;
+    this.features = base.features;
   }
 
   apply(change: MetadataChange): void {
     switch (change.kind) {
       case "put-node":
         this.nodes = this.#set(this.nodes, change.node.host, change.node);
+        break;
+      case "enable-features":
+        this.features = [...this.features, ...change.features];
         break;
       case "put-keyspace": {
         const existing = this.keyspaces.get(change.keyspace.name);

@@ -13,6 +13,8 @@ export interface NodeDefinition {
   readonly shardCount: number;
   /** Its places on the token ring, in decimal. */
   readonly tokens: readonly string[];
+  /** The cluster features that it supports. */
+  readonly features: readonly string[];
 }
 
 export type Replication =
@@ -34,6 +36,8 @@ export interface Keyspace {
 }
 
 export interface Metadata {
+  /** A UUID that the founder of the cluster drew. Empty until this node has founded or joined one. */
+  readonly clusterId: string;
   /** The number of commands applied. */
   readonly version: number;
   /** A UUID that changes with keyspaces, tables and types. Drivers compare it between nodes. */
@@ -44,6 +48,10 @@ export interface Metadata {
   readonly placements: ReadonlyMap<number, Placement>;
   /** Every lower storage id has been given out, starting from 1. */
   readonly nextStorageId: number;
+  /** The cluster features that are enabled. */
+  readonly features: readonly string[];
+  /** The id of each node's latest command that took effect, from which it learns an outcome that it missed. */
+  readonly lastCommands: ReadonlyMap<HostId, string>;
 }
 
 export interface Placement {
@@ -61,6 +69,7 @@ interface Named {
 /** Plain data that survives JSON. */
 export type MetadataChange =
   | { readonly kind: "put-node"; readonly node: NodeDefinition }
+  | { readonly kind: "enable-features"; readonly features: readonly string[] }
   | { readonly kind: "put-keyspace"; readonly keyspace: KeyspaceDefinition }
   | { readonly kind: "drop-keyspace"; readonly name: string }
   | { readonly kind: "put-type"; readonly type: UserType }
@@ -74,10 +83,18 @@ export interface MetadataCommand {
   readonly baseVersion: number;
   /** A fresh UUID, which becomes the schema version if the command changes the schema. */
   readonly id: string;
+  readonly proposer: HostId;
   readonly changes: readonly MetadataChange[];
 }
 
 export type MetadataListener = (current: Metadata, previous: Metadata, changes: readonly MetadataChange[]) => void;
+
+export type MetadataPlan = (metadata: Metadata) => readonly MetadataChange[];
+
+export interface ChangeOptions {
+  /** The nodes that must have applied the change when it resolves. If one is down, it is refused as unavailable. */
+  readonly mustReach?: (metadata: Metadata) => readonly HostId[];
+}
 
 /** A shard's view of the metadata. */
 export interface MetadataStore {
@@ -86,7 +103,8 @@ export interface MetadataStore {
   subscribe(listener: MetadataListener): () => void;
   /**
    * Commits what `plan` makes of the latest metadata, planning again if another change gets in first. Resolves with
-   * the committed changes once they are durable and every shard has them. The plan may throw, or return no change.
+   * the committed changes once they are durable, every shard has them, and the other live nodes have had a moment to
+   * follow. The plan may throw, or return no change. Without a quorum this fails with `no-answer`.
    */
-  change(plan: (metadata: Metadata) => readonly MetadataChange[]): Promise<readonly MetadataChange[]>;
+  change(plan: MetadataPlan, options?: ChangeOptions): Promise<readonly MetadataChange[]>;
 }

@@ -1,15 +1,14 @@
 /** The whole metadata as plain data that survives JSON. */
 import { Table, type TableDefinition } from "../schema/table.ts";
 import type { UserType } from "../types/cql-type.ts";
+import { emptyMetadata } from "./apply.ts";
 import type { Keyspace, KeyspaceDefinition, Metadata, NodeDefinition, Placement } from "./metadata.ts";
-import { type TabletDefinition, TabletMap } from "./tablet-map.ts";
+import { type HostId, type TabletDefinition, TabletMap } from "./tablet-map.ts";
 
-export interface MetadataSnapshot {
-  readonly version: number;
-  readonly schemaVersion: string;
-  readonly nextStorageId: number;
+export interface MetadataSnapshot extends Omit<Metadata, "nodes" | "keyspaces" | "placements" | "lastCommands"> {
   readonly nodes: readonly NodeDefinition[];
   readonly keyspaces: readonly KeyspaceSnapshot[];
+  readonly lastCommands: readonly (readonly [HostId, string])[];
 }
 
 interface KeyspaceSnapshot {
@@ -25,34 +24,50 @@ interface TableSnapshot {
   readonly sinceVersion: number;
 }
 
-export function encodeSnapshot(metadata: Metadata): MetadataSnapshot {
+export function encodeSnapshot({ nodes, keyspaces, placements, lastCommands, ...plain }: Metadata): MetadataSnapshot {
   const encodeTable = ({ definition, storageId }: Table): TableSnapshot => {
-    const { tablets, sinceVersion } = metadata.placements.get(storageId) as Placement;
+    const { tablets, sinceVersion } = placements.get(storageId) as Placement;
     return { definition, storageId, tablets: tablets.definition, sinceVersion };
   };
-  const keyspaces = [...metadata.keyspaces.values()].map(({ definition, types, tables }) => ({
-    definition,
-    types: [...types.values()],
-    tables: [...tables.values()].map(encodeTable),
-  }));
-  const { version, schemaVersion, nextStorageId } = metadata;
-  return { version, schemaVersion, nextStorageId, nodes: [...metadata.nodes.values()], keyspaces };
+  return {
+    ...plain,
+    nodes: [...nodes.values()],
+    keyspaces: [...keyspaces.values()].map(({ definition, types, tables }) => ({
+      definition,
+      types: [...types.values()],
+      tables: [...tables.values()].map(encodeTable),
+    })),
+    lastCommands: [...lastCommands],
+  };
 }
 
-export function decodeSnapshot(snapshot: MetadataSnapshot): Metadata {
+/** Nodes, definitions, types, tables and tablet maps that are the same in `earlier` keep their identity. */
+export function decodeSnapshot(snapshot: MetadataSnapshot, earlier = emptyMetadata): Metadata {
   const placements = new Map<number, Placement>();
   const keyspaces = new Map<string, Keyspace>();
-  for (const keyspace of snapshot.keyspaces) {
-    const tables = new Map<string, Table>();
-    for (const { definition, storageId, tablets, sinceVersion } of keyspace.tables) {
-      const table = new Table(definition, storageId);
-      tables.set(table.name, table);
-      placements.set(storageId, { table, tablets: new TabletMap(tablets), sinceVersion });
-    }
-    const types = new Map(keyspace.types.map((type) => [type.name, type]));
-    keyspaces.set(keyspace.definition.name, { definition: keyspace.definition, tables, types });
+  for (const { definition, types, tables } of snapshot.keyspaces) {
+    const known = earlier.keyspaces.get(definition.name);
+    const placed = tables.map((table) => decodePlacement(table, earlier.placements.get(table.storageId)));
+    for (const placement of placed) placements.set(placement.table.storageId, placement);
+    keyspaces.set(definition.name, {
+      definition: shared(definition, known?.definition),
+      tables: new Map(placed.map(({ table }) => [table.name, table])),
+      types: new Map(types.map((type) => [type.name, shared(type, known?.types.get(type.name))])),
+    });
   }
-  const { version, schemaVersion, nextStorageId } = snapshot;
-  const nodes = new Map(snapshot.nodes.map((node) => [node.host, node]));
-  return { version, schemaVersion, nodes, keyspaces, placements, nextStorageId };
+  const nodes = new Map(snapshot.nodes.map((node) => [node.host, shared(node, earlier.nodes.get(node.host))]));
+  return { ...snapshot, nodes, keyspaces, placements, lastCommands: new Map(snapshot.lastCommands) };
+}
+
+function decodePlacement(snapshot: TableSnapshot, known: Placement | undefined): Placement {
+  const { definition, storageId, tablets, sinceVersion } = snapshot;
+  return {
+    table: known && Bun.deepEquals(definition, known.table.definition) ? known.table : new Table(definition, storageId),
+    tablets: known?.sinceVersion === sinceVersion ? known.tablets : new TabletMap(tablets),
+    sinceVersion,
+  };
+}
+
+function shared<Value>(value: Value, known: Value | undefined): Value {
+  return known && Bun.deepEquals(value, known) ? known : value;
 }

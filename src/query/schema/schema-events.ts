@@ -33,6 +33,7 @@ function eventsOf(change: MetadataChange, current: Metadata, previous: Metadata)
     case "drop-table":
       return [{ change: "DROPPED", target: "TABLE", keyspace: change.keyspace, name: change.name }];
     case "put-node":
+    case "enable-features":
     case "place-table":
     case "truncate-table":
       return [];

@@ -1,4 +1,5 @@
 import { describe, expect, test } from "bun:test";
+import { Group0 } from "../../../src/cluster/group0/group0.ts";
 import { ShardMetadata } from "../../../src/cluster/group0/shard-metadata.ts";
 import { ShardMessaging } from "../../../src/cluster/messaging/shard-messaging.ts";
 import { encodeSnapshot } from "../../../src/model/cluster/snapshot.ts";
@@ -10,10 +11,12 @@ const logPath = "/node/group0/log";
 function start(seed) {
   const simulation = new Simulation(seed);
   const machine = simulation.addMachine();
-  const open = (host = "host") => {
+  const open = async (host = "host") => {
     const { env } = machine;
     const shards = machine.shardLinks(3).map((links, shard) => new ShardMessaging(env.clock, { host, shard }, links));
-    return Promise.all(shards.map((messaging) => ShardMetadata.open(env, messaging, "/node")));
+    const stores = shards.map((messaging) => new ShardMetadata(env, messaging));
+    const group0 = await Group0.open({ env, messaging: shards[0], metadata: stores[0], workDirectory: "/node" });
+    return Object.assign(stores, { group0 });
   };
   return { machine, open, run: (work) => simulation.run(work), random: simulation.random };
 }
@@ -75,7 +78,7 @@ describe("a change", () => {
   test("is refused once the node stops", async () => {
     const { machine, open, run } = start(1);
     const stores = await run(open());
-    await run(Promise.all([create(stores[0], "t"), stores[0].stop()]));
+    await run(Promise.all([create(stores[0], "t"), stores.group0.stop()]));
     expect(await run(failureOf(create(stores[1], "late")))).toStartWith("storage: The node is stopping");
     expect(machine.env.disk.openFiles.size).toBe(0);
   });

@@ -9,7 +9,15 @@ import { maxToken, TabletMap } from "../../../src/model/cluster/tablet-map.ts";
 import { applied, createTable, putKeyspace } from "../../model/cluster/examples.ts";
 import { SeededRandom } from "../../support/simulated-env/seeded-random.ts";
 
-const nodeOf = (host, rest) => ({ host, datacenter: "east", rack: "r1", shardCount: 2, tokens: ["0"], ...rest });
+const nodeOf = (host, rest) => ({
+  host,
+  datacenter: "east",
+  rack: "r1",
+  shardCount: 2,
+  tokens: ["0"],
+  features: [],
+  ...rest,
+});
 const register = (metadata, node) => applied(metadata, ...planRegistration(metadata, node));
 const clusterOf = (...nodes) => nodes.reduce(register, emptyMetadata);
 const topology = (factors) => ({ strategy: "NetworkTopologyStrategy", factors });
@@ -69,6 +77,7 @@ describe("the token ring", () => {
         rack: `r${random.between(1, maxRacks)}`,
         shardCount: random.between(1, 5),
         tokens: randomTokens(random, random.between(1, maxTokens)),
+        features: [],
       }));
       const factor = () => random.between(1, 4);
       const simple = { strategy: "SimpleStrategy", factor: factor() };

@@ -15,5 +15,10 @@ export function createTable(keyspace, name, { comment = "", tablets = undefined 
 }
 
 export function applied(metadata, ...changes) {
-  return applyCommand(metadata, { baseVersion: metadata.version, id: `command-${metadata.version}`, changes });
+  return applyCommand(metadata, {
+    baseVersion: metadata.version,
+    id: `command-${metadata.version}`,
+    proposer: "h",
+    changes,
+  });
 }
