@@ -17,7 +17,7 @@ import type { Configuration } from "./configuration/configuration.ts";
 import { formatSize } from "./configuration/option-types.ts";
 import { resolveLiveChange } from "./configuration/resolve.ts";
 import { Lifecycle } from "./lifecycle.ts";
-import { registerNode } from "./membership.ts";
+import { defineNode } from "./membership.ts";
 import type { NodePlan } from "./node-plan.ts";
 import { claimNativePorts, explainingListenFailure, formatEndpoint, resolveAddresses } from "./ports.ts";
 import * as procedures from "./procedures.ts";
