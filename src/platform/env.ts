@@ -109,8 +109,8 @@ export interface Socket {
   /** Closes once the bytes already taken have been sent. */
   close(): void;
   /**
-   * Gives the connection up for `Network.adopt`, or undefined where the platform cannot. Allowed only inside the
-   * acceptor, before any byte has been read; the handler then hears nothing more.
+   * Gives the connection up for `Network.adopt`, or undefined where the platform cannot. Allowed inside the acceptor,
+   * and inside `data` while the peer waits for an answer, so that no byte is in transit. The handler hears no more.
    */
   detach(): number | undefined;
 }

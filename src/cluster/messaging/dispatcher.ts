@@ -32,6 +32,10 @@ export class Dispatcher {
     else begin();
   }
 
+  serves(verb: Verb): boolean {
+    return this.#served.has(verb);
+  }
+
   dispatch(origin: MessageSink, verb: Verb, callId: number, request: ByteSpan): void {
     const handler = this.#handlers[verb];
     if (!handler) {

@@ -4,7 +4,7 @@
  */
 import type { ByteSpan } from "../../model/byte-span.ts";
 import type { Completion } from "../../model/completion.ts";
-import { DatabaseError } from "../../model/errors.ts";
+import { noAnswer } from "../../model/errors.ts";
 import type { Clock, Timer } from "../../platform/env.ts";
 import type { Verb } from "./verbs.ts";
 
@@ -15,8 +15,12 @@ const maxOpenBytes = 256 * 1024 * 1024;
 /** The least time between two searches for overdue calls, and so the most by which a timeout is late. */
 const sweepIntervalMs = 10;
 
+const timedOut = () => noAnswer("A shard did not answer in time");
+
 class Call {
   reply: Completion<ByteSpan> | undefined = undefined;
+  /** Undefined while the id is free. */
+  verb: Verb | undefined = undefined;
   deadlineMs = Infinity;
   requestBytes = 0;
 }
@@ -36,6 +40,14 @@ export class OpenCalls {
     this.#clock = clock;
   }
 
+  get count(): number {
+    return this.#calls.length - this.#freeIds.length;
+  }
+
+  isOpen(verb: Verb, id: number): boolean {
+    return this.#calls[id]?.verb === verb;
+  }
+
   hasRoom(verb: Verb): boolean {
     return (this.#countByVerb[verb] as number) < maxOpenCalls && (this.#bytesByVerb[verb] as number) < maxOpenBytes;
   }
@@ -45,9 +57,10 @@ export class OpenCalls {
     const id = this.#freeIds.pop() ?? this.#calls.push(new Call()) - 1;
     const call = this.#calls[id] as Call;
     call.reply = reply;
+    call.verb = verb;
     call.requestBytes = requestBytes;
     call.deadlineMs = this.#clock.monotonicMs() + timeoutMs;
-    this.#count(verb, 1, requestBytes);
+    this.#tally(verb, 1, requestBytes);
     if (call.deadlineMs < this.#sweepAtMs) this.#sweepAt(call.deadlineMs);
     return id;
   }
@@ -57,9 +70,25 @@ export class OpenCalls {
     const call = this.#calls[id] as Call;
     const { reply } = call;
     call.reply = undefined;
-    this.#count(verb, -1, -call.requestBytes);
+    call.verb = undefined;
+    this.#tally(verb, -1, -call.requestBytes);
     this.#freeIds.push(id);
     return reply;
+  }
+
+  /** For a request that has not left yet. If it is overdue, its call ends and it must not be sent. */
+  withdrawIfOverdue(verb: Verb, id: number, nowMs: number): boolean {
+    if ((this.#calls[id] as Call).deadlineMs > nowMs) return false;
+    const reply = this.close(verb, id);
+    // Deferred, since the caller is rearranging its queue and the failure may lead to another request.
+    if (reply) this.#clock.defer(() => reply.fail(timedOut()));
+    return true;
+  }
+
+  /** For when no answer can come any more. */
+  failAll(error: Error): void {
+    this.stop();
+    for (const [id, { verb }] of this.#calls.entries()) if (verb !== undefined) this.close(verb, id)?.fail(error);
   }
 
   /** Nothing times out after this. */
@@ -68,7 +97,7 @@ export class OpenCalls {
     this.#sweepAtMs = -Infinity;
   }
 
-  #count(verb: Verb, calls: number, bytes: number): void {
+  #tally(verb: Verb, calls: number, bytes: number): void {
     this.#countByVerb[verb] = (this.#countByVerb[verb] as number) + calls;
     this.#bytesByVerb[verb] = (this.#bytesByVerb[verb] as number) + bytes;
   }
@@ -88,7 +117,7 @@ export class OpenCalls {
       if (reply && deadlineMs > nowMs) earliestMs = Math.min(earliestMs, deadlineMs);
       if (!reply || deadlineMs > nowMs) continue;
       call.reply = undefined;
-      reply.fail(new DatabaseError({ kind: "no-answer" }, "A shard did not answer in time"));
+      reply.fail(timedOut());
     }
     if (earliestMs < this.#sweepAtMs) this.#sweepAt(earliestMs);
   }

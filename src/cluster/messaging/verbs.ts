@@ -20,6 +20,8 @@ export const verbs = {
   adoptPeer: 60,
   gossip: 61,
   publishPeers: 62,
+  measureFiles: 90,
+  sampleBlocks: 91,
 } as const;
 
 export type Verb = (typeof verbs)[keyof typeof verbs];

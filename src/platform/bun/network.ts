@@ -4,7 +4,7 @@ import type { Logger } from "../logger.ts";
 import type { SystemCalls } from "./system-calls.ts";
 
 interface Connection {
-  /** Missing while the acceptor runs, and for good if it detached the socket. */
+  /** Missing while the acceptor runs, and for good once the socket is detached. */
   handler: SocketHandler | undefined;
 }
 
@@ -106,6 +106,7 @@ class BunSocket implements Socket {
     const handle = this.#systemCalls.duplicate?.(fd) ?? -1;
     if (handle < 0) return undefined;
     this.detached = true;
+    this.#native.data.handler = undefined;
     // Unlike `end`, this drops our descriptor without shutting down the connection under it.
     this.#native.close();
     return handle;

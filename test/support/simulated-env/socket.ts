@@ -14,6 +14,7 @@ export class SimulatedSocket implements Socket {
   #incomingBytes = 0;
   #handler: SocketHandler | undefined;
   #accepting = false;
+  #reading = false;
   #paused = false;
   #closed = false;
   #wantsDrain = false;
@@ -63,7 +64,8 @@ export class SimulatedSocket implements Socket {
   }
 
   detach(): number {
-    if (!this.#accepting) throw new Error("A socket can be detached only inside its acceptor");
+    if (!this.#accepting && !this.#reading) throw new Error("A socket can be detached only in its acceptor or `data`");
+    this.#handler = undefined;
     this.#accepting = false;
     return this.#park(this);
   }
@@ -95,8 +97,14 @@ export class SimulatedSocket implements Socket {
       handler.drain();
     }
     if (this.#paused || this.#closed) return;
-    if (this.#incomingBytes > 0) handler.data(this.#takeChunk());
+    if (this.#incomingBytes > 0) this.#read(handler);
     else if (this.peer.#closed) this.close();
+  }
+
+  #read(handler: SocketHandler): void {
+    this.#reading = true;
+    handler.data(this.#takeChunk());
+    this.#reading = false;
   }
 
   #takeChunk(): Uint8Array {
