@@ -3,6 +3,13 @@ import { Buffer } from "./memory/buffer";
 
 export { lz4Bound, lz4Compress, lz4Decompress } from "./compression/lz4";
 export {
+  createLz4Dictionary,
+  destroyLz4Dictionary,
+  lz4CompressWith,
+  lz4DecompressWith,
+} from "./compression/lz4-dictionary";
+export { addTrainerSample, createTrainer, destroyTrainer, stepTrainer } from "./compression/trainer";
+export {
   addClustering,
   addPartitionComponent,
   beginPartitionKey,
@@ -52,6 +59,7 @@ export {
 } from "./rows/mutation-builder";
 export { cacheBytes, cacheHits, cacheMisses, configureCache } from "./sstable/cache";
 export { describeFile } from "./sstable/descriptor";
+export { sampleBlock } from "./sstable/sample";
 export { createWriter, destroyWriter, finishWriter } from "./sstable/writer";
 
 const input = new Buffer();

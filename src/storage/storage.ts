@@ -12,6 +12,9 @@ import { ReadAdmission } from "./admission/read-admission.ts";
 import { type QueuedWrite, WriteAdmission } from "./admission/write-admission.ts";
 import { CommitLog } from "./commit-log/commit-log.ts";
 import { Compactor } from "./compaction/compactor.ts";
+import { Dictionaries } from "./compression/dictionaries.ts";
+import { Sampler } from "./compression/sampler.ts";
+import { Trials } from "./compression/trials.ts";
 import type { StorageContext } from "./context.ts";
 import { type Engine, endsPage } from "./engine/engine.ts";
 import { Flusher } from "./flusher.ts";
@@ -36,6 +39,9 @@ export interface StorageDependencies {
 
 export class Storage {
   readonly maintenance: Maintenance;
+  readonly dictionaries: Dictionaries;
+  readonly sampler: Sampler;
+  readonly trials: Trials;
   readonly #context: StorageContext;
   readonly #metadata: MetadataStore;
   readonly #stores: TabletStores;
@@ -60,13 +66,17 @@ export class Storage {
   }
 
   private constructor({ env, settings, engine, metadata, self }: StorageDependencies) {
-    this.#context = { env, engine, settings, pacer: new Pacer(env.clock), memtableBytes: 0 };
+    const dictionaries = new Dictionaries(engine, metadata, settings.blockBytes);
+    this.#context = { env, engine, dictionaries, settings, pacer: new Pacer(env.clock), memtableBytes: 0 };
     this.#metadata = metadata;
     this.#stores = new TabletStores(this.#context, self);
     this.#compactor = new Compactor(env, this.#stores);
-    this.maintenance = new Maintenance(this.#context, metadata, this.#stores, this.#compactor);
+    this.dictionaries = dictionaries;
+    this.sampler = new Sampler(this.#context, this.#stores);
+    this.trials = new Trials(this.#context);
     this.#writes = new WriteAdmission(this.#context, (write) => this.#admit(write));
     this.#reads = new ReadAdmission(env.clock, settings.memoryBytes * waitingReadsShare);
+    this.maintenance = new Maintenance(this.#context, metadata, this.#stores, this.#compactor, this.#reads);
     this.#flusher = new Flusher(this.#context, this.#stores, {
       flushed: (store) => {
         this.#compactor.consider(store);

@@ -11,6 +11,7 @@ export const emptyMetadata: Metadata = {
   nodes: new Map(),
   keyspaces: new Map(),
   placements: new Map(),
+  dictionaries: new Map(),
   nextStorageId: 1,
   features: [],
   lastCommands: new Map(),
@@ -21,6 +22,7 @@ const changesOutsideSchema: readonly MetadataChange["kind"][] = [
   "enable-features",
   "truncate-table",
   "place-table",
+  "put-dictionary",
 ];
 
 /** Gives the metadata itself if the command is empty or for another version. Throws on a change that cannot apply. */
@@ -39,11 +41,11 @@ function advance(metadata: Metadata, command: MetadataCommand, copies: Set<unkno
   if (baseVersion !== metadata.version || changes.length === 0) return metadata;
   const draft = new Draft(metadata, copies);
   for (const change of changes) draft.apply(change);
-  const { nodes, keyspaces, placements, nextStorageId, features } = draft;
+  const { nodes, keyspaces, placements, dictionaries, nextStorageId, features } = draft;
   const keepsSchema = changes.every(({ kind }) => changesOutsideSchema.includes(kind));
   const schemaVersion = keepsSchema ? metadata.schemaVersion : id;
   const lastCommands = new Map(metadata.lastCommands).set(proposer, id);
-  const changed = { schemaVersion, nodes, keyspaces, placements, nextStorageId, features, lastCommands };
+  const changed = { schemaVersion, nodes, keyspaces, placements, dictionaries, nextStorageId, features, lastCommands };
   return { clusterId: metadata.clusterId, version: baseVersion + 1, ...changed };
 }
 
@@ -52,6 +54,7 @@ class Draft {
   nodes: Metadata["nodes"];
   keyspaces: Metadata["keyspaces"];
   placements: Metadata["placements"];
+  dictionaries: Metadata["dictionaries"];
   nextStorageId: number;
   features: Metadata["features"];
   /** The maps that no published version holds. */
@@ -64,6 +67,7 @@ class Draft {
     this.nodes = base.nodes;
     this.keyspaces = base.keyspaces;
     this.placements = base.placements;
+    this.dictionaries = base.dictionaries;
     this.nextStorageId = base.nextStorageId;
     this.features = base.features;
   }
@@ -82,7 +86,7 @@ class Draft {
         break;
       }
       case "drop-keyspace":
-        for (const table of this.#keyspace(change.name).tables.values()) this.#unplace(table);
+        for (const table of this.#keyspace(change.name).tables.values()) this.#drop(table);
         this.keyspaces = this.#set(this.keyspaces, change.name, undefined);
         break;
       case "put-type":
@@ -112,8 +116,15 @@ class Draft {
         this.#place(this.#placement(change).table, new TabletMap(change.tablets));
         break;
       case "drop-table":
-        this.#unplace(this.#placement(change).table);
+        this.#drop(this.#placement(change).table);
         this.#putTable(change, undefined);
+        break;
+      case "put-dictionary":
+        this.dictionaries = this.#set(
+          this.dictionaries,
+          this.#placement(change).table.definition.id,
+          change.dictionary,
+        );
         break;
       default:
         throw new Error(`Unknown change of metadata: ${JSON.stringify(change satisfies never)}`);
@@ -140,6 +151,11 @@ class Draft {
 
   #unplace(table: Table): void {
     this.placements = this.#set(this.placements, table.storageId, undefined);
+  }
+
+  #drop(table: Table): void {
+    this.#unplace(table);
+    this.dictionaries = this.#set(this.dictionaries, table.definition.id, undefined);
   }
 
   #putTable(named: TableName, table: Table | undefined): void {

@@ -19,6 +19,10 @@ export function changesBetween(before: Metadata, after: Metadata): MetadataChang
       const earlier = sameTableIn(old, table);
       const placement = after.placements.get(table.storageId) as Placement;
       changes.push(...tableChanges(earlier && before.placements.get(earlier.storageId), placement));
+      const dictionary = after.dictionaries.get(table.definition.id);
+      if (dictionary && dictionary.id !== before.dictionaries.get(table.definition.id)?.id) {
+        changes.push({ kind: "put-dictionary", keyspace: name, name: table.name, dictionary });
+      }
     }
   }
   return changes;

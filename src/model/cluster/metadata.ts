@@ -35,6 +35,17 @@ export interface Keyspace {
   readonly types: ReadonlyMap<string, UserType>;
 }
 
+/** What the blocks of a table's new files are compressed with. */
+export interface Dictionary {
+  /** A hash of the bytes. */
+  readonly id: string;
+  /** In base 64. */
+  readonly data: string;
+  readonly trainedAtMs: number;
+  /** The node whose data it was trained on. */
+  readonly origin: HostId;
+}
+
 export interface Metadata {
   /** A UUID that the founder of the cluster drew. Empty until this node has founded or joined one. */
   readonly clusterId: string;
@@ -46,6 +57,8 @@ export interface Metadata {
   readonly keyspaces: ReadonlyMap<string, Keyspace>;
   /** By storage id. */
   readonly placements: ReadonlyMap<number, Placement>;
+  /** By table id, so TRUNCATE keeps them. */
+  readonly dictionaries: ReadonlyMap<string, Dictionary>;
   /** Every lower storage id has been given out, starting from 1. */
   readonly nextStorageId: number;
   /** The cluster features that are enabled. */
@@ -76,6 +89,7 @@ export type MetadataChange =
   | { readonly kind: "create-table"; readonly table: TableDefinition; readonly tablets: readonly TabletDefinition[] }
   | { readonly kind: "alter-table"; readonly table: TableDefinition }
   | ({ readonly kind: "drop-type" | "drop-table" | "truncate-table" } & Named)
+  | ({ readonly kind: "put-dictionary"; readonly dictionary: Dictionary } & Named)
   | ({ readonly kind: "place-table"; readonly tablets: readonly TabletDefinition[] } & Named);
 
 export interface MetadataCommand {

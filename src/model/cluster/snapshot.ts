@@ -2,12 +2,14 @@
 import { Table, type TableDefinition } from "../schema/table.ts";
 import type { UserType } from "../types/cql-type.ts";
 import { emptyMetadata } from "./apply.ts";
-import type { Keyspace, KeyspaceDefinition, Metadata, NodeDefinition, Placement } from "./metadata.ts";
+import type { Dictionary, Keyspace, KeyspaceDefinition, Metadata, NodeDefinition, Placement } from "./metadata.ts";
 import { type HostId, type TabletDefinition, TabletMap } from "./tablet-map.ts";
 
-export interface MetadataSnapshot extends Omit<Metadata, "nodes" | "keyspaces" | "placements" | "lastCommands"> {
+export interface MetadataSnapshot
+  extends Omit<Metadata, "nodes" | "keyspaces" | "placements" | "dictionaries" | "lastCommands"> {
   readonly nodes: readonly NodeDefinition[];
   readonly keyspaces: readonly KeyspaceSnapshot[];
+  readonly dictionaries: readonly (readonly [tableId: string, Dictionary])[];
   readonly lastCommands: readonly (readonly [HostId, string])[];
 }
 
@@ -37,6 +39,7 @@ export function encodeSnapshot({ nodes, keyspaces, placements, lastCommands, ...
       types: [...types.values()],
       tables: [...tables.values()].map(encodeTable),
     })),
+    dictionaries: [...plain.dictionaries],
     lastCommands: [...lastCommands],
   };
 }
@@ -56,7 +59,8 @@ export function decodeSnapshot(snapshot: MetadataSnapshot, earlier = emptyMetada
     });
   }
   const nodes = new Map(snapshot.nodes.map((node) => [node.host, shared(node, earlier.nodes.get(node.host))]));
-  return { ...snapshot, nodes, keyspaces, placements, lastCommands: new Map(snapshot.lastCommands) };
+  const dictionaries = new Map(snapshot.dictionaries);
+  return { ...snapshot, nodes, keyspaces, placements, dictionaries, lastCommands: new Map(snapshot.lastCommands) };
 }
 
 function decodePlacement(snapshot: TableSnapshot, known: Placement | undefined): Placement {

@@ -35,6 +35,7 @@ function eventsOf(change: MetadataChange, current: Metadata, previous: Metadata)
     case "put-node":
     case "enable-features":
     case "place-table":
+    case "put-dictionary":
     case "truncate-table":
       return [];
   }

@@ -74,6 +74,26 @@ export interface EngineExports {
     oldestTimestamp: bigint,
   ): Address;
 
+  lz4Bound(length: number): number;
+  lz4Compress(source: Address, length: number, target: Address): number;
+  lz4Decompress(source: Address, length: number, target: Address, targetLength: number): number;
+  createLz4Dictionary(source: Address, length: number): Address;
+  lz4CompressWith(dictionary: Address, source: Address, length: number, target: Address): number;
+  lz4DecompressWith(
+    dictionary: Address,
+    source: Address,
+    length: number,
+    target: Address,
+    targetLength: number,
+  ): number;
+  destroyLz4Dictionary(dictionary: Address): void;
+
+  sampleBlock(descriptor: Address, offset: number): Address;
+  createTrainer(dictionaryBytes: number, sampleBytes: number): Address;
+  addTrainerSample(trainer: Address, length: number): Address;
+  stepTrainer(trainer: Address): number;
+  destroyTrainer(trainer: Address): void;
+
   configureCache(capacityBytes: number): void;
   cacheBytes(): number;
   cacheHits(): number;

@@ -1,8 +1,10 @@
-/** One SSTable being written: takes the blocks that the engine's writer makes, and adds the file's properties. */
+/** One SSTable being written: takes the blocks that the engine's writer makes, and adds its dictionary and properties. */
 import { viewOf } from "../../model/byte-span.ts";
 import type { Table } from "../../model/schema/table.ts";
 import type { File } from "../../platform/env.ts";
-import { type BlockCompressor, type Compression, compressionOf, loadCompressor } from "../compression/compressors.ts";
+import type { BlockCompressor } from "../compression/block-compressor.ts";
+import { type Compression, loadCompressor } from "../compression/compressors.ts";
+import { DictionaryUse } from "../compression/dictionary-use.ts";
 import type { StorageContext } from "../context.ts";
 import type { WriterHost } from "../engine/engine.ts";
 import type { Address } from "../engine/exports.ts";
@@ -21,12 +23,21 @@ const largeKinds = ["partition", "row", "cell"] as const;
 const thresholdCount = 5;
 const summaryFieldCount = 17;
 
+export interface FileJob {
+  readonly table: Table;
+  /** A file ends at the first token after it has reached this size. Without it there is one file. */
+  readonly maxFileBytes?: number;
+  /** Even if the table has one. */
+  readonly withoutDictionary?: boolean;
+}
+
 export class FileWriter implements WriterHost {
   readonly address: Address;
   readonly #context: StorageContext;
   readonly #file: File;
   readonly #compression: Compression;
-  readonly #compressor: BlockCompressor | undefined;
+  readonly #dictionaryUse: DictionaryUse | undefined;
+  readonly #compressor: Pick<BlockCompressor, "compress"> | undefined;
   readonly #output: Address;
   readonly #summary: BigInt64Array;
   readonly #large: LargeItem[][] = largeKinds.map(() => []);
@@ -34,36 +45,33 @@ export class FileWriter implements WriterHost {
   #synced = 0;
   #checksum = 0;
 
-  /** The file ends at the first token after it has reached `maxBytes`. */
-  static async create(context: StorageContext, path: string, table: Table, maxBytes: number): Promise<FileWriter> {
-    const compression = compressionOf(table.options, context.settings.blockBytes);
-    const compressor = await loadCompressor(compression);
+  static async create(context: StorageContext, path: string, job: FileJob): Promise<FileWriter> {
     const file = await context.env.disk.open(path, "create");
-    const codec = compressor ? codecs.named : compression.compressor ? codecs.lz4 : codecs.none;
-    const filterBits = filterBitsPerKey(table.options.bloom_filter_fp_chance);
-    const address = context.engine.wasm.createWriter(
-      compression.blockBytes,
-      filterBits,
-      codec,
-      Math.min(maxBytes, Number.MAX_SAFE_INTEGER),
-    );
-    return new FileWriter(context, file, address, compression, compressor);
+    try {
+      return new FileWriter(context, file, job);
+    } catch (error) {
+      await file.close();
+      throw error;
+    }
   }
 
-  private constructor(
-    context: StorageContext,
-    file: File,
-    address: Address,
-    compression: Compression,
-    compressor: BlockCompressor | undefined,
-  ) {
-    const { heap } = context.engine;
+  private constructor(context: StorageContext, file: File, { table, maxFileBytes, withoutDictionary }: FileJob) {
+    const { heap, wasm } = context.engine;
     const { partitionBytes, partitionRows, rowBytes, cellBytes, collectionElements } = context.settings.largeData;
-    this.address = address;
+    const compression = context.dictionaries.compressionOf(table);
+    const dictionary = compression.dictionaryId && !withoutDictionary && context.dictionaries.currentOf(table);
     this.#context = context;
     this.#file = file;
     this.#compression = compression;
-    this.#compressor = compressor;
+    this.#dictionaryUse = dictionary ? new DictionaryUse(context, compression, dictionary) : undefined;
+    this.#compressor = this.#dictionaryUse ?? loadCompressor(compression);
+    const address = wasm.createWriter(
+      compression.blockBytes,
+      filterBitsPerKey(table.options.bloom_filter_fp_chance),
+      this.#compressor ? codecs.named : compression.compressor ? codecs.lz4 : codecs.none,
+      Math.min(maxFileBytes ?? Infinity, Number.MAX_SAFE_INTEGER),
+    );
+    this.address = address;
     this.#output = heap.field(address, 0);
     this.#summary = new BigInt64Array(heap.bytes.buffer, heap.field(address, 1), summaryFieldCount);
     this.#summary.set([partitionBytes, partitionRows, rowBytes, cellBytes, collectionElements].map(BigInt));
@@ -71,6 +79,11 @@ export class FileWriter implements WriterHost {
 
   get hasMuchOutput(): boolean {
     return this.#context.engine.heap.spanOf(this.#output).length >= writeBytes;
+  }
+
+  /** After `finish`: whether its dictionary takes more room than it saves. Such a file is not synced. */
+  get isBetterWithoutDictionary(): boolean {
+    return this.#dictionaryUse?.isWorthwhile === false;
   }
 
   compress(source: Uint8Array, target: Uint8Array): number {
@@ -98,13 +111,15 @@ export class FileWriter implements WriterHost {
     engine.writerHost = this;
     if (!engine.wasm.finishWriter(this.address)) return false;
     await this.writeOutput();
+    if (this.#dictionaryUse) await this.#append(this.#dictionaryUse.dictionary);
     await this.#append(encodeTail(this.#properties()));
-    await this.#file.sync();
+    if (!this.isBetterWithoutDictionary) await this.#file.sync();
     return true;
   }
 
   close(): Promise<void> {
     this.#context.engine.wasm.destroyWriter(this.address);
+    this.#dictionaryUse?.release();
     return this.#file.close();
   }
 
@@ -133,6 +148,7 @@ export class FileWriter implements WriterHost {
       contentBytes: this.#written,
       contentChecksum: this.#checksum,
       compression: this.#compression,
+      dictionaryBytes: this.#dictionaryUse?.dictionary.length,
       large: this.#large.flat(),
       writtenAtMs: this.#context.env.clock.nowMs(),
     };

@@ -4,6 +4,7 @@
  */
 import { corruption, startupError } from "../../model/errors.ts";
 import type { File } from "../../platform/env.ts";
+import type { Compression } from "../compression/compressors.ts";
 
 const formatVersion = 1;
 const magic = "MSST";
@@ -38,7 +39,9 @@ export interface Properties {
   /** Of all that comes before the properties, and its CRC-32. */
   readonly contentBytes: number;
   readonly contentChecksum: number;
-  readonly compression: { readonly compressor: string; readonly level: number; readonly blockBytes: number };
+  readonly compression: Compression;
+  /** Of the dictionary that ends the content, whose hash is the compression's `dictionaryId`. Absent without one. */
+  readonly dictionaryBytes?: number;
   readonly large: readonly LargeItem[];
   readonly writtenAtMs: number;
 }

@@ -1,23 +1,19 @@
 /** Merges memtables or files into new SSTables, in slices short enough that requests hardly notice. */
 import { isFailure } from "../../model/errors.ts";
-import type { Table } from "../../model/schema/table.ts";
 import type { StorageContext } from "../context.ts";
 import type { HeldBlocks } from "../engine/block-loader.ts";
 import type { MergeSource } from "../engine/engine.ts";
 import { type Address, type Status, statuses } from "../engine/exports.ts";
-import { FileWriter } from "./file-writer.ts";
-import type { SSTable } from "./sstable.ts";
+import { type FileJob, FileWriter } from "./file-writer.ts";
+import { SSTable } from "./sstable.ts";
 
 /** A slice is a number of runs, and the clock is read between them: codecs differ a hundredfold in speed. */
 const runWorkBytes = 64 << 10;
 const sliceMsPerShare = 0.4;
 const maxRunsPerShare = 16;
 
-export interface RewriteJob {
+export interface RewriteJob extends FileJob {
   readonly sources: readonly MergeSource[];
-  readonly table: Table;
-  /** Without it there is one file. */
-  readonly maxFileBytes?: number;
   /** Without it, every tombstone and expired cell is kept. */
   readonly purge?: Purge;
   /** From the stored id to the new one, or to 0 for a column that goes. */
@@ -56,19 +52,36 @@ export async function rewrite(
   try {
     for (let status: Status | undefined = statuses.full; status === statuses.full; ) {
       const path = nextPath();
-      const writer = await FileWriter.create(context, path, job.table, job.maxFileBytes ?? Infinity);
+      const writer = await FileWriter.create(context, path, job);
       try {
         status = await merge.fill(writer);
         if (status === undefined) return undefined;
-        if (await writer.finish()) paths.push(path);
+        if (!(await writer.finish())) continue;
       } finally {
         await writer.close();
       }
+      const kept = writer.isBetterWithoutDictionary
+        ? await copyWithoutDictionary(context, job, path, nextPath)
+        : [path];
+      if (!kept) return undefined;
+      paths.push(...kept);
     }
     return { paths, newestPurged: wasm.newestPurgedInRewrite(merge.address) };
   } finally {
     wasm.destroyRewrite(merge.address);
   }
+}
+
+/** What a dictionary saves shows only once the file is written. A file that it does not pay for is small. */
+async function copyWithoutDictionary(
+  context: StorageContext,
+  job: RewriteJob,
+  path: string,
+  nextPath: () => string,
+): Promise<readonly string[] | undefined> {
+  const file = await SSTable.open(context, path, { level: 0 });
+  const copy = { sources: [file], table: job.table, withoutDictionary: true, shares: () => job.shares() };
+  return (await rewrite(context, copy, nextPath).finally(() => file.close()))?.paths;
 }
 
 class Merge {

@@ -1,7 +1,9 @@
 import { basename } from "node:path";
 import { corruption } from "../../model/errors.ts";
 import type { File } from "../../platform/env.ts";
-import { type BlockCompressor, loadCompressor } from "../compression/compressors.ts";
+import type { BlockCompressor, HeldCompressor } from "../compression/block-compressor.ts";
+import { loadCompressor } from "../compression/compressors.ts";
+import { dictionaryIdOf } from "../compression/dictionaries.ts";
 import type { StorageContext } from "../context.ts";
 import type { Engine, MergeSource } from "../engine/engine.ts";
 import type { Address } from "../engine/exports.ts";
@@ -16,7 +18,7 @@ interface Opened {
   readonly file: File;
   readonly bytes: number;
   readonly properties: Properties;
-  readonly compressor: BlockCompressor | undefined;
+  readonly compressor: (BlockCompressor & Partial<HeldCompressor>) | undefined;
 }
 
 /** An open, immutable file. Only its properties stay in memory; index and filter are paged through the block cache. */
@@ -35,15 +37,18 @@ export class SSTable implements MergeSource {
   readonly descriptor: Address;
   readonly #engine: Engine;
   readonly #file: File;
+  readonly #compressor: Opened["compressor"];
   readonly #id: number;
   readonly #pendingReads = new Set<Promise<number>>();
 
-  static async open({ env, engine }: StorageContext, path: string, role: FileRole): Promise<SSTable> {
+  static async open({ env, engine, dictionaries }: StorageContext, path: string, role: FileRole): Promise<SSTable> {
     const file = await env.disk.open(path, "read");
     try {
       const bytes = await file.size();
       const properties = await readProperties(file, bytes, path);
-      const compressor = await loadCompressor(properties.compression);
+      const { compression } = properties;
+      const dictionary = await readDictionary(file, properties, path);
+      const compressor = dictionary ? dictionaries.acquire(compression, dictionary) : loadCompressor(compression);
       return new SSTable(engine, { path, role, file, bytes, properties, compressor });
     } catch (error) {
       await file.close();
@@ -64,6 +69,7 @@ export class SSTable implements MergeSource {
     this.newestTimestamp = BigInt(properties.newestTimestamp);
     this.#engine = engine;
     this.#file = file;
+    this.#compressor = compressor;
     this.#id = engine.blocks.register({
       path,
       file: { readCached: file.readCached.bind(file), read: this.#read.bind(this) },
@@ -116,6 +122,7 @@ export class SSTable implements MergeSource {
   async close(): Promise<void> {
     this.#engine.blocks.unregister(this.#id);
     this.#engine.wasm.release(this.descriptor);
+    this.#compressor?.release?.();
     await Promise.allSettled(this.#pendingReads);
     await this.#file.close();
   }
@@ -125,4 +132,13 @@ export class SSTable implements MergeSource {
     this.#pendingReads.add(read);
     return read.finally(() => this.#pendingReads.delete(read));
   }
+}
+
+async function readDictionary(file: File, properties: Properties, path: string): Promise<Uint8Array | undefined> {
+  const { dictionaryBytes, contentBytes, compression } = properties;
+  if (dictionaryBytes === undefined) return undefined;
+  const dictionary = new Uint8Array(dictionaryBytes);
+  await file.read(dictionary, contentBytes - dictionaryBytes);
+  if (dictionaryIdOf(dictionary) === compression.dictionaryId) return dictionary;
+  throw corruption(`${path} is damaged: its dictionary fails its checksum`);
 }
