@@ -5,6 +5,7 @@ import type { ShardLinks } from "../../../src/platform/shard-link.ts";
 import { type OperationKind, SimulatedDisk } from "./disk.ts";
 import { FileSystem } from "./file-system.ts";
 import type { Wires } from "./network.ts";
+import type { Site } from "./paths.ts";
 import { Process, systemError } from "./process.ts";
 import type { Scheduler } from "./scheduler.ts";
 import type { SeededRandom } from "./seeded-random.ts";
@@ -24,7 +25,6 @@ export type Fault = "crash" | "kill" | "EIO" | "ENOSPC";
 const startOfTimeMs = Date.UTC(2026, 0, 1);
 
 export class Machine {
-  readonly address: string;
   readonly files = new FileSystem();
   readonly logged: { level: LogLevel; component: string; message: string }[] = [];
   /** That of the running process, shared by its shards. A crash puts a new one here. */
@@ -37,17 +37,36 @@ export class Machine {
   fault: ((operation: Operation) => Fault | undefined) | undefined;
   /** Added to the wall clock. */
   clockSkewMs = 0;
+  /** Stops the wall clock, which then moves only by its skew. */
+  isWallClockStopped = false;
   readonly #scheduler: Scheduler;
   readonly #random: SeededRandom;
   readonly #wires: Wires;
   #process: Process;
+  #site: Site;
 
   constructor(address: string, scheduler: Scheduler, random: SeededRandom, wires: Wires) {
-    this.address = address;
+    this.#site = { machine: this, address, isAbandoned: false };
     this.#scheduler = scheduler;
     this.#random = random;
     this.#wires = wires;
     this.#boot();
+  }
+
+  get address(): string {
+    return this.#site.address;
+  }
+
+  /** Kills the process too. Its peers are told nothing, and the old address is silent until a machine takes it. */
+  moveTo(address: string): void {
+    this.#site.isAbandoned = true;
+    this.#site = { machine: this, address, isAbandoned: false };
+    this.kill();
+  }
+
+  /** As SIGSTOP and SIGCONT: the process does nothing for this long, and then all that has come due. */
+  freeze(durationMs: number): void {
+    this.#process.frozenUntilMs = this.#scheduler.nowMs + durationMs;
   }
 
   /** Cuts the power: what was not synced may be lost, and nothing begun on the old `Env` ever completes. */
@@ -83,7 +102,7 @@ export class Machine {
       clock: this.#clockOf(process),
       random: this.#random,
       disk: new SimulatedDisk(this.files, process, (kind, path) => this.#step(process, kind, path)),
-      network: this.#wires.networkOf(process, this.address),
+      network: this.#wires.networkOf(process, this.#site),
       log: this.#logger(),
     };
   }
@@ -99,9 +118,10 @@ export class Machine {
   }
 
   #clockOf(process: Process): Clock {
+    const wallMs = () => startOfTimeMs + (this.isWallClockStopped ? 0 : this.#scheduler.nowMs) + this.clockSkewMs;
     return {
-      nowMs: () => Math.floor(startOfTimeMs + this.#scheduler.nowMs + this.clockSkewMs),
-      nowMicroseconds: () => Math.floor((startOfTimeMs + this.#scheduler.nowMs + this.clockSkewMs) * 1000),
+      nowMs: () => Math.floor(wallMs()),
+      nowMicroseconds: () => Math.floor(wallMs() * 1000),
       monotonicMs: () => this.#scheduler.nowMs,
       after: (delayMs, task) => process.after(delayMs, task),
       // A turn takes some time, or a task that keeps deferring would hold up the disk for ever.

@@ -1,34 +1,45 @@
 /** The wires between all machines of a simulation. */
 import { isIP } from "node:net";
 import type { Acceptor, Endpoint, Listener, Network } from "../../../src/platform/env.ts";
+import { Paths, type Site } from "./paths.ts";
 import { type Process, systemError } from "./process.ts";
 import { SimulatedSocket } from "./socket.ts";
 
 interface Binding extends Endpoint {
   readonly shared: boolean;
   readonly process: Process;
-  readonly machineAddress: string;
+  readonly site: Site;
   readonly accept: Acceptor;
 }
 
-export class Wires {
+const connectTimeoutMs = 30_000;
+
+export class Wires extends Paths {
   /** The names that resolve. */
   readonly hosts = new Map([["localhost", "127.0.0.1"]]);
+  /** For machines that boot from now on. */
+  canDetach = true;
   readonly #bindings = new Set<Binding>();
   readonly #detached = new Map<number, SimulatedSocket>();
+  /** The latest at each address. */
+  readonly #sites = new Map<string, Site>();
   #lastPort = 32_768;
   #lastHandle = 0;
 
-  networkOf(process: Process, machineAddress: string): Network {
+  networkOf(process: Process, site: Site): Network {
+    this.#sites.set(site.address, site);
     return {
-      canDetach: true,
+      canDetach: this.canDetach,
       resolve: (host) => process.perform(() => this.#resolve(host)),
       listen: (endpoint, { shared }, accept) =>
         process.perform(() => {
           const port = endpoint.port || this.#freePort(process);
-          return this.#listen({ address: endpoint.address, port, shared, process, machineAddress, accept });
+          return this.#listen({ address: endpoint.address, port, shared, process, site, accept });
         }),
-      connect: (endpoint, accept) => process.perform(() => this.#connect(process, machineAddress, endpoint, accept)),
+      connect: (endpoint, accept) =>
+        this.#dial(process, site, endpoint).then(() =>
+          process.perform(() => this.#connect(process, site, endpoint, accept)),
+        ),
       adopt: (handle, accept) => process.perform(() => this.#adopt(handle, accept)),
     };
   }
@@ -49,11 +60,25 @@ export class Wires {
     return { port: binding.port, close };
   }
 
-  #connect(process: Process, address: string, endpoint: Endpoint, accept: Acceptor): void {
+  /** Resolves once a packet has made it there and back. */
+  async #dial(process: Process, site: Site, { address, port }: Endpoint): Promise<void> {
+    const far = this.#listenersAt(address, port)[0]?.site ?? this.#sites.get(address) ?? site;
+    await new Promise<void>((resolve, reject) => {
+      const timer = process.after(connectTimeoutMs, () => reject(systemError("ETIMEDOUT", `${address}:${port}`)));
+      const answered = () => {
+        timer.cancel();
+        resolve();
+      };
+      this.carry(site, far, () => this.carry(far, site, answered));
+    });
+  }
+
+  #connect(process: Process, site: Site, endpoint: Endpoint, accept: Acceptor): void {
     const listener = process.random.pick(this.#listenersAt(endpoint.address, endpoint.port));
     if (!listener) throw systemError("ECONNREFUSED", `${endpoint.address}:${endpoint.port}`);
-    const client = new SimulatedSocket(process, endpoint, this.#park);
-    const server = new SimulatedSocket(listener.process, { address, port: this.#freePort(process) }, this.#park);
+    const origin = { address: site.address, port: this.#freePort(process) };
+    const client = new SimulatedSocket({ process, site, paths: this, park: this.#park }, endpoint);
+    const server = new SimulatedSocket({ ...listener, paths: this, park: this.#park }, origin);
     client.peer = server;
     server.peer = client;
     server.open(listener.accept);
@@ -82,6 +107,6 @@ export class Wires {
   }
 }
 
-function reachedAt({ address, machineAddress }: Binding): string {
-  return address === "0.0.0.0" || address === "::" ? machineAddress : address;
+function reachedAt({ address, site }: Binding): string {
+  return address === "0.0.0.0" || address === "::" ? site.address : address;
 }

@@ -5,6 +5,7 @@ import type { SeededRandom } from "./seeded-random.ts";
 
 export class Process {
   alive = true;
+  frozenUntilMs = 0;
   /** What the operating system takes back when the process ends. */
   readonly resources = new Set<() => void>();
   readonly scheduler: Scheduler;
@@ -16,7 +17,12 @@ export class Process {
   }
 
   after(delayMs: number, task: () => void): Timer {
-    return this.scheduler.after(delayMs, () => this.alive && task());
+    const run = () => {
+      if (this.scheduler.nowMs < this.frozenUntilMs) timer = this.scheduler.at(this.frozenUntilMs, run);
+      else if (this.alive) task();
+    };
+    let timer = this.scheduler.after(delayMs, run);
+    return { cancel: () => timer.cancel() };
   }
 
   /** Runs the operation after a while, and settles with its outcome unless the process has ended by then. */

@@ -19,13 +19,14 @@ const outsideGraceMs = 500;
 export class Simulation {
   readonly seed: number;
   readonly random: SeededRandom;
-  readonly wires = new Wires();
+  readonly wires: Wires;
   readonly #scheduler = new Scheduler();
   #machineCount = 0;
 
   constructor(seed: number) {
     this.seed = seed;
     this.random = new SeededRandom(seed);
+    this.wires = new Wires(this.#scheduler, this.random);
   }
 
   addMachine(address = `127.0.0.${this.#machineCount + 1}`): Machine {
