@@ -1,7 +1,7 @@
 /** The relations of an IF clause. Unlike those of WHERE they compare with null, which a missing cell equals. */
 import { invalid } from "../../model/errors.ts";
 import type { Column } from "../../model/schema/table.ts";
-import { collectionSize, packList, unpackNullableList } from "../../model/types/composites.ts";
+import { collectionSize, unpackNullableList } from "../../model/types/composites.ts";
 import { type CqlType, isCollection } from "../../model/types/cql-type.ts";
 import type { Value } from "../../model/types/scalars.ts";
 import { containsDuration, freeze } from "../../model/types/type-relations.ts";
@@ -73,13 +73,7 @@ function bindValueTest(comparison: Comparison, operand: Value, values: BoundValu
   const testsEquality = operator === "=" || operator === "IN";
   if (operand === null && !testsEquality) throw invalid(`Invalid comparison with null for operator "${operator}"`);
   const test = bindTest({ ...comparison, operand: constant(comparison.operand.type, operand) }, values, "skip");
-  if (!testsEquality) {
-    const absent = hasNoEmptyValue(type) ? packList([]) : null;
-    return (value) => {
-      const subject = value ?? absent;
-      return subject !== null && test([subject]);
-    };
-  }
+  if (!testsEquality) return (value) => value !== null && test([value]);
   const candidates = operator === "=" ? [operand] : operand === null ? [] : unpackNullableList(operand);
   const matchesNull = candidates.some((each) => each === null || (hasNoEmptyValue(type) && collectionSize(each) === 0));
   return (value) => (value === null ? matchesNull : test([value]));

@@ -130,3 +130,14 @@ BEGIN BATCH UPDATE t SET s = 1 WHERE p = 1 IF s = 1 INSERT INTO events (id) VALU
 > Invalid: Batch with conditions cannot span multiple tables
 BEGIN BATCH DELETE FROM t WHERE p = 1 AND c = 1 IF EXISTS INSERT INTO t (p, c) VALUES (1, 1) IF NOT EXISTS APPLY BATCH;
 > Invalid: Cannot mix IF EXISTS and IF NOT EXISTS conditions for the same row
+
+-- A missing collection equals the empty one, but like any null it is neither less nor greater than a value.
+CREATE TABLE missing (p int PRIMARY KEY, l list<int>, v int);
+UPDATE missing SET v = 1 WHERE p = 1 IF l < [1];
+> [applied] | l
+> ----------+-----
+> false     | null
+UPDATE missing SET v = 1 WHERE p = 1 IF l = [];
+> [applied] | l
+> ----------+-----
+> true      | null
