@@ -162,13 +162,13 @@ describe("statements", () => {
     ["MATERIALIZED VIEW v", "(element view v)"],
   ])("DESCRIBE %s", (text, target) => expect(show(parse(`DESC ${text}`).target)).toBe(target));
 
-  test("quoted names and strings read back unchanged", () => {
+  test("quoted names and strings read back unchanged", async () => {
     const name = fc.oneof(fc.string({ minLength: 1, unit: "binary" }), fc.constantFrom("select", "nan", "P1D", "a_1"));
     const property = fc.property(name, fc.string(), (column, text) => {
       const insert = parse(`INSERT INTO t (${quoteIdentifier(column)}) VALUES (${quoteString(text)})`);
       expect([insert.columns[0], insert.values[0].text]).toEqual([column, text]);
     });
-    fc.assert(property, { seed: 1, numRuns: 500 });
+    await fc.assert(property, { seed: 1, numRuns: 500 });
   });
 });
 
@@ -233,7 +233,7 @@ describe("refusals", () => {
     expect(refusal(`SELECT ${"?,".repeat(maxMarkers)}? FROM t`)).toMatch(/^invalid: .* bind markers/);
   });
 
-  test("any text is either parsed or refused as a client's mistake", () => {
+  test("any text is either parsed or refused as a client's mistake", async () => {
     const cut = fc.tuple(
       fc.constantFrom(...sampleStatements),
       fc.nat(200),
@@ -244,6 +244,6 @@ describe("refusals", () => {
       cut.map(([statement, length, tail]) => statement.slice(0, length) + tail),
     );
     const property = fc.property(text, (input) => /^(accepted|syntax: line \d+:\d+ |invalid: )/.test(refusal(input)));
-    fc.assert(property, { seed: 1, numRuns: 10_000 });
+    await fc.assert(property, { seed: 1, numRuns: 10_000 });
   });
 });

@@ -1,0 +1,70 @@
+/** Every difference that the comparison excuses. docs/compatibility.md explains each under the same name. */
+import type { Exchange, Rows } from "../answer.ts";
+import type { KnownDifference } from "./difference.ts";
+import { refusals } from "./refusals.ts";
+import { valueDifferences } from "./values.ts";
+
+/** Messina's row holds all that Cassandra's does. A batch has a row for each statement, so only its verdict counts. */
+function removeOldValues(exchange: Exchange): Exchange | undefined {
+  const { text, messina, cassandra } = exchange;
+  if (messina.kind !== "rows" || cassandra.kind !== "rows" || text.startsWith("SELECT")) return undefined;
+  const names = text.startsWith("BEGIN") ? ["[applied]"] : cassandra.columns.map(({ name }) => name);
+  const project = ({ columns, rows }: Rows): Rows => {
+    const indexes = names.map((name) => columns.findIndex((column) => column.name === name)).filter((at) => at >= 0);
+    return { kind: "rows", columns: indexes.map((at) => columns[at]), rows: [indexes.map((at) => rows[0][at])] };
+  };
+  return { ...exchange, messina: project(messina), cassandra: project(cassandra) };
+}
+
+/** Beside a static row Cassandra shows any other row of the partition, and beside any other row no static values. */
+function removeNeighbours(exchange: Exchange): Exchange | undefined {
+  const { text, messina, cassandra } = exchange;
+  if (messina.kind !== "rows" || cassandra.kind !== "rows" || !/ IF (NOT )?EXISTS/.test(text)) return undefined;
+  const namesRow = /\bc\d+\b/.test(text);
+  const isNeighbour = (index: number) => (namesRow ? /^s/ : /^[cv]/).test(cassandra.columns[index].name);
+  const row = cassandra.rows[0].map((cell, index) => (isNeighbour(index) ? messina.rows[0][index] : cell));
+  return { ...exchange, cassandra: { ...cassandra, rows: [row] } };
+}
+
+/** Where Cassandra's pages do not add up to its own whole answer, the whole one counts. */
+function removePaging(exchange: Exchange): Exchange | undefined {
+  const { messina, cassandra, cassandraUnpaged } = exchange;
+  const isComparable = messina.kind === "rows" && cassandraUnpaged?.kind === "rows";
+  const wasRefused = cassandra.kind === "error" && cassandra.name === "Invalid";
+  return isComparable && !wasRefused ? { ...exchange, cassandra: cassandraUnpaged } : undefined;
+}
+
+/** Which rows Cassandra returns can depend on the columns selected. Those it returns with all columns count. */
+function removeNarrowing(exchange: Exchange): Exchange | undefined {
+  const { cassandra, cassandraWidened } = exchange;
+  if (cassandra.kind !== "rows" || cassandraWidened?.kind !== "rows") return undefined;
+  const rows = cassandraWidened.rows.map((row) => row.slice(0, cassandra.columns.length));
+  return { ...exchange, cassandra: { ...cassandra, rows } };
+}
+
+function removeEmptyToken(exchange: Exchange): Exchange | undefined {
+  const { text, messina, cassandra } = exchange;
+  const applies = /token\((''|0x)\)/.test(text) && messina.kind === "rows" && cassandra.kind === "rows";
+  return applies ? { ...exchange, cassandra: messina } : undefined;
+}
+
+function removeLegacyType(exchange: Exchange): Exchange | undefined {
+  const { cassandra } = exchange;
+  if (cassandra.kind !== "rows") return undefined;
+  const columns = cassandra.columns.map(({ name, type }) => ({
+    name,
+    type: type.className?.endsWith(".LegacyTimeUUIDType") ? { kind: "timeuuid" } : type,
+  }));
+  return { ...exchange, cassandra: { ...cassandra, columns } };
+}
+
+export const knownDifferences: readonly KnownDifference[] = [
+  { name: "Results of conditional writes", remove: removeOldValues },
+  { name: "Static values in conditional results", remove: removeNeighbours },
+  { name: "Pages that do not add up", remove: removePaging },
+  { name: "Rows that depend on the selection", remove: removeNarrowing },
+  { name: "The token of an empty key", remove: removeEmptyToken },
+  { name: "The type of min and max of a timeuuid", remove: removeLegacyType },
+  ...refusals,
+  ...valueDifferences,
+];

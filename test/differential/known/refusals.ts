@@ -1,0 +1,42 @@
+/** Statements that only one server refuses, or that the two refuse with different errors. */
+import { refusal } from "./difference.ts";
+
+export const refusals = [
+  refusal("Null in WHERE", "cassandra", /^Invalid: (Invalid|Unsupported) null value/, /WHERE .*\bnull\b/s),
+  refusal("Empty partition key in a query", "cassandra", /^Invalid: Key may not be empty/, /^SELECT/),
+  refusal("Only static columns selected", "cassandra", /^Invalid: Cannot restrict clustering columns when selecting/),
+  refusal("Paging with IN and ORDER BY", "cassandra", /^Invalid: Cannot page queries with both ORDER BY and a IN/),
+  refusal("Paging with IN and ORDER BY", "messina", /^Invalid: Cannot page queries with both ORDER BY and a IN/),
+  refusal("Dropping a user type column", "cassandra", /^Invalid: Cannot drop non-frozen column/),
+  refusal(
+    "Functions of descending columns",
+    "cassandra",
+    /^Invalid: .*(system.cast_as_|(but found argument|on non-(collection|map) column) c\d)/,
+  ),
+  refusal("Mixed conditions on one row", "cassandra", /^Invalid: Cannot mix IF conditions and IF (NOT )?EXISTS/),
+  refusal("Overflow in sum", "messina", /^Invalid: Sum overflow/),
+  refusal(
+    "Times beyond a timeuuid",
+    "messina",
+    /^Invalid: .* beyond the range of a timeuuid/,
+    /-62135596800000|m..Timeuuid/,
+  ),
+  refusal("A constant for a composite", "messina", /^Invalid: Invalid \w+ constant .* of type (frozen<)?(tuple|u\d)/s),
+  refusal("Null in WHERE", "cassandra", /^Invalid: Invalid null token value/),
+  refusal(
+    "Several relations on one column",
+    "cassandra",
+    /^Invalid: .*(restricted by more than one relation|More than one restriction)/,
+  ),
+  refusal("Ordering against an empty collection", "cassandra", /^Invalid: Invalid comparison with an empty/),
+  refusal("A constant for a composite", "cassandra", /^Invalid: Invalid STRING constant .* of type (frozen<)?u\d/s),
+  refusal("An empty string for an address or a timestamp", "messina", /^Invalid: Unable to .*(inet|timestamp) from ''/),
+  refusal(
+    "Mistakes in a write that is not applied",
+    "messina",
+    /^Invalid: A TTL must be|^Invalid: ttl is too large/,
+    / IF /,
+  ),
+  refusal("A column set twice", "cassandra", /^SyntaxError: Multiple incompatible setting of column/),
+  refusal("Internal errors", "cassandra", /^(ServerError|ReadFailure)/),
+];
