@@ -11,7 +11,13 @@ async function main(words: readonly string[]): Promise<void> {
   if (words.includes("--version")) return console.log(version);
   const signalled = stopSignal();
   if (words[0] === "cluster") process.exit(await runLocalCluster(words.slice(1), signalled));
-  const node = await startThreadedNode(await gatherAssignments(words, process.env));
+  const starting = new AbortController();
+  void signalled.then((signal) => starting.abort(signal));
+  const node = await startThreadedNode(await gatherAssignments(words, process.env), starting.signal).catch((error) => {
+    if (error !== starting.signal.reason) throw error;
+    process.stderr.write(`messina: Stopped on ${error} before the node had started\n`);
+    return process.exit(0);
+  });
   node.crashed.catch(fail);
   node.log.info("init", `Stopping on ${await signalled}`);
   await node.stop();

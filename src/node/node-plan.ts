@@ -1,4 +1,5 @@
 import type { HostId } from "../model/cluster/tablet-map.ts";
+import type { StorageSettings } from "../storage/settings.ts";
 import type { Configuration } from "./configuration/configuration.ts";
 
 /** What shard 0 settles before the other shards start, as plain data. */
@@ -7,6 +8,12 @@ export interface NodePlan {
   readonly host: HostId;
   readonly addresses: Addresses;
   readonly startedAtMs: number;
+  readonly capacities: Capacities;
+}
+
+/** Sizes below what the options allow. A simulation shrinks them, to make rare paths common. */
+export interface Capacities {
+  readonly storage?: Partial<StorageSettings>;
 }
 
 /** The address options with host names resolved. */

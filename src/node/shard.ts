@@ -1,5 +1,8 @@
 /** Wires the parts of one shard together, and takes the steps that shard 0 asks of it. Every shard runs this code. */
+
+import { PeerView } from "../cluster/gossip/peer-view.ts";
 import { ShardMetadata } from "../cluster/group0/shard-metadata.ts";
+import { Internode } from "../cluster/messaging/internode.ts";
 import { ShardMessaging } from "../cluster/messaging/shard-messaging.ts";
 import { ShardCoordinator } from "../coordinator/shard-coordinator.ts";
 import { type NativePorts, NativeServer } from "../frontends/native/server.ts";
@@ -9,11 +12,16 @@ import type { Env } from "../platform/env.ts";
 import type { ShardLinks } from "../platform/shard-link.ts";
 import type { QueryContext } from "../query/context.ts";
 import { CqlProcessor } from "../query/cql-processor.ts";
+import { describeTableWithTypes } from "../query/describe/descriptions.ts";
+import { serveSampling } from "../services/dictionaries/sampling.ts";
+import { NodeMaintenance } from "../services/maintenance/node-maintenance.ts";
+import { Snapshots } from "../services/snapshots/snapshots.ts";
 import { Engine } from "../storage/engine/engine.ts";
 import { readTransient } from "../storage/engine/transient-read.ts";
 import { Storage } from "../storage/storage.ts";
 import { LiveConfiguration } from "./configuration/configuration.ts";
 import { createInspector } from "./inspector.ts";
+import { announceNodes } from "./node-events.ts";
 import type { NodePlan } from "./node-plan.ts";
 import * as procedures from "./procedures.ts";
 import { storageSettingsOf } from "./storage-settings.ts";
@@ -34,6 +42,8 @@ export interface ShardParts {
 
 export class Shard {
   readonly messaging: ShardMessaging;
+  readonly internode: Internode;
+  readonly peers: PeerView;
   /** Empty until shard 0 has opened group 0. */
   readonly metadata: ShardMetadata;
   readonly #env: Env;
@@ -49,6 +59,9 @@ export class Shard {
     this.#configuration = new LiveConfiguration(configuration);
     this.#ports = { port: configuration.settings.native_transport_port, shardAwarePort: undefined };
     this.messaging = new ShardMessaging(env.clock, { host, shard }, links);
+    const { cluster_name, dc, prefer_local } = configuration.settings;
+    this.internode = new Internode(env, this.messaging, cluster_name);
+    this.peers = new PeerView(this.messaging, this.internode, { datacenter: dc, preferLocal: prefer_local });
     this.metadata = new ShardMetadata(env, this.messaging);
     procedures.publishConfiguration.serve(this.messaging, (change) => this.#configuration.apply(change));
     procedures.stepShard.serve(this.messaging, (step) => this.#take(step));
@@ -57,6 +70,11 @@ export class Shard {
   get parts(): ShardParts {
     assert(this.#parts, "a shard's parts are used after its storage has recovered");
     return this.#parts;
+  }
+
+  /** Follows the changes made while the node runs. */
+  get settings(): LiveConfiguration["settings"] {
+    return this.#configuration.settings;
   }
 
   get ports(): NativePorts {
@@ -75,37 +93,47 @@ export class Shard {
       case "drain":
         return this.#parts?.server.stop();
       case "close":
+        this.internode.stop();
         return this.#parts?.storage.stop();
     }
   }
 
   async #recover(): Promise<void> {
-    const { messaging } = this;
+    const { messaging, metadata, peers } = this;
     const env = this.#env;
     const { settings } = this.#configuration;
-    const storageSettings = storageSettingsOf(settings);
+    const storageSettings = { ...storageSettingsOf(settings), ...this.#assignment.plan.capacities.storage };
     const engine = new Engine(this.#assignment.engineModule, storageSettings.memoryBytes);
     const { builders } = engine;
-    const metadata = await this.metadata;
     const storage = await Storage.open({ env, settings: storageSettings, engine, metadata, self: messaging.self });
+    const maintenance = new NodeMaintenance(messaging, metadata, storage);
+    const { dataDirectory } = storageSettings;
     const context: QueryContext = {
       env,
       settings,
       metadata,
       messaging,
+      peers,
       builders,
       coordinator: new ShardCoordinator({ env, metadata, messaging, storage, builders, settings }),
       node: createInspector(this.#assignment.plan, this.#configuration, messaging, () => this.#ports),
+      maintenance,
+      snapshots: new Snapshots(
+        { env, dataDirectory, metadata, maintenance, describe: describeTableWithTypes },
+        messaging,
+      ),
       timeUuids: new TimeUuidSource(env.random),
       readTransient: (mutations, command) => readTransient(engine, mutations, command),
     };
     const processor = new CqlProcessor(context);
     const server = new NativeServer({ env, processor, metadata, messaging });
+    announceNodes(peers, metadata, (events) => server.announce(events));
     this.#parts = { context, storage, processor, server };
 
     procedures.flush.serve(messaging, (storageIds) => storage.flush(storageIds));
     procedures.compact.serve(messaging, (storageIds) => storage.compact(storageIds));
     procedures.shardStatistics.serve(messaging, () => storage.statistics());
+    serveSampling(messaging, storage.sampler);
     procedures.listClients.serve(messaging, () => server.clients());
   }
 

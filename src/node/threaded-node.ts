@@ -19,7 +19,10 @@ export interface ThreadedNode extends RunningNode {
   readonly crashed: Promise<never>;
 }
 
-export async function startThreadedNode(assignments: readonly Assignment[]): Promise<ThreadedNode> {
+export async function startThreadedNode(
+  assignments: readonly Assignment[],
+  signal?: AbortSignal,
+): Promise<ThreadedNode> {
   const memoryBytes = Math.min(totalmem(), process.constrainedMemory() || Infinity);
   const configuration = resolveConfiguration(assignments, { cores: availableParallelism(), memoryBytes });
   const { smp, default_log_level } = configuration.settings;
@@ -35,6 +38,7 @@ export async function startThreadedNode(assignments: readonly Assignment[]): Pro
         env: createBunEnv(log),
         engineModule: new WebAssembly.Module(await Bun.file(files.engine).bytes()),
         otherShards,
+        signal,
         serveAdmin: (endpoint, admin) => serveAdmin(endpoint, admin, log),
       },
       configuration,

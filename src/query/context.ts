@@ -1,4 +1,6 @@
 /** What the statements of one shard work with. `node/` wires it. */
+
+import type { Peers } from "../cluster/gossip/node-state.ts";
 import type { Messaging } from "../cluster/messaging/messaging.ts";
 import type { Coordinator } from "../coordinator/coordinator.ts";
 import type { MetadataStore } from "../model/cluster/metadata.ts";
@@ -6,10 +8,13 @@ import type { Builders, Mutation } from "../model/data/builders.ts";
 import type { Page, ReadCommand } from "../model/data/read.ts";
 import type { TimeUuidSource } from "../model/uuid.ts";
 import type { Env } from "../platform/env.ts";
+import type { NodeMaintenance } from "../services/maintenance/node-maintenance.ts";
+import type { Snapshots } from "../services/snapshots/snapshots.ts";
 import type { NodeInspector } from "./system-tables/node-inspector.ts";
 
 /** Node options under their own names. Some change while the node runs, so read them at each use. */
 export interface QuerySettings {
+  readonly auto_snapshot: boolean;
   readonly query_tombstone_page_limit: number;
   readonly batch_size_warn_threshold_in_kb: number;
   readonly batch_size_fail_threshold_in_kb: number;
@@ -25,9 +30,12 @@ export interface QueryContext {
   readonly settings: QuerySettings;
   readonly metadata: MetadataStore;
   readonly messaging: Messaging;
+  readonly peers: Peers;
   readonly coordinator: Coordinator;
   readonly builders: Builders;
   readonly node: NodeInspector;
+  readonly maintenance: NodeMaintenance;
+  readonly snapshots: Snapshots;
   /** One a shard, so that each `now()` is later than the one before: `new TimeUuidSource(env.random)`. */
   readonly timeUuids: TimeUuidSource;
   /**

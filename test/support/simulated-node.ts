@@ -9,10 +9,12 @@
  * Time moves only while one of these methods is being awaited, so pass any other promise of the node's through `run`.
  */
 import { readFileSync } from "node:fs";
+import type { Group0Observer } from "../../src/cluster/group0/parts.ts";
 import type { Options } from "../../src/index.ts";
 import { resolveConfiguration } from "../../src/node/configuration/resolve.ts";
 import { leastMemoryFor } from "../../src/node/memory-budget.ts";
 import { type RunningNode, startNode } from "../../src/node/node.ts";
+import type { Capacities } from "../../src/node/node-plan.ts";
 import { Shard } from "../../src/node/shard.ts";
 import { type ClientOptions, RawClient } from "./raw-client.ts";
 import type { Parameters } from "./raw-protocol/requests.ts";
@@ -21,6 +23,14 @@ import { Simulation } from "./simulated-env/simulation.ts";
 
 const engineModule = new WebAssembly.Module(readFileSync(new URL("../../build/engine.wasm", import.meta.url)));
 
+interface Setup {
+  seed?: number;
+  options?: Options;
+  capacities?: Capacities;
+  /** For one of several nodes. */
+  world?: { simulation: Simulation; machine: Machine; clientMachine: Machine };
+}
+
 export class SimulatedNode {
   readonly simulation: Simulation;
   readonly machine: Machine;
@@ -28,29 +38,36 @@ export class SimulatedNode {
   shards: Shard[] = [];
   /** Undefined while the node is down. */
   running: RunningNode | undefined;
+  /** For the starts from now on. */
+  observer: Group0Observer | undefined;
   readonly #clientMachine: Machine;
+  readonly #capacities: Capacities | undefined;
   #options: Options;
   #client: RawClient | undefined;
 
   /** Two shards, the least memory and small commit log segments, unless the options say otherwise. */
-  constructor({ seed = 1, options = {} }: { seed?: number; options?: Options } = {}) {
-    this.simulation = new Simulation(seed);
-    this.machine = this.simulation.addMachine();
-    this.#clientMachine = this.simulation.addMachine();
-    const { address } = this.machine;
+  constructor({ seed = 1, options = {}, capacities, world }: Setup = {}) {
+    this.simulation = world?.simulation ?? new Simulation(seed);
+    this.machine = world?.machine ?? this.simulation.addMachine();
+    this.#clientMachine = world?.clientMachine ?? this.simulation.addMachine();
+    this.#capacities = capacities;
     this.#options = {
       workdir: "/messina",
-      listen_address: address,
       smp: 2,
       commitlog_segment_size_in_mb: 1,
       ...options,
     };
   }
 
-  static async start(setup: { seed?: number; options?: Options } = {}): Promise<SimulatedNode> {
+  static async start(setup: Setup = {}): Promise<SimulatedNode> {
     const node = new SimulatedNode(setup);
     await node.restart();
     return node;
+  }
+
+  /** Where the latest start serves clients. */
+  get endpoint() {
+    return { address: this.machine.address, port: this.shards[0].ports.port };
   }
 
   run<Value>(work: Promise<Value>): Promise<Value> {
@@ -64,11 +81,15 @@ export class SimulatedNode {
   }
 
   /** The start alone, without running the simulation, to be raced with `machine.crashAtStep`. */
-  async boot(changes: Options = {}): Promise<void> {
+  async boot(changes: Options = {}, signal?: AbortSignal): Promise<void> {
     const { env, crashed } = this.machine;
     this.#options = { ...this.#options, ...changes };
     const shardCount = Number(this.#options.smp);
-    const given = Object.entries({ memory: leastMemoryFor(shardCount), ...this.#options });
+    const given = Object.entries({
+      memory: leastMemoryFor(shardCount),
+      listen_address: this.machine.address,
+      ...this.#options,
+    });
     const assignments = given.map(([name, value]) => ({ name, value, source: "cli" as const, label: name }));
     const configuration = resolveConfiguration(assignments, { cores: shardCount, memoryBytes: 2 ** 34 });
     const [links, ...otherLinks] = this.machine.shardLinks(shardCount);
@@ -79,7 +100,10 @@ export class SimulatedNode {
         others.push(...otherLinks.map((own, index) => new Shard(env, index + 1, own, assignment))),
       stop: async () => others.forEach((shard) => void shard.messaging.stop()),
     };
-    const running = await startNode({ env, engineModule, otherShards }, configuration);
+    const running = await startNode(
+      { env, engineModule, otherShards, capacities: this.#capacities, observer: this.observer, signal },
+      configuration,
+    );
     this.running = running;
     this.shards = [running.firstShard, ...others];
     this.#client = undefined;
@@ -117,8 +141,7 @@ export class SimulatedNode {
 
   /** A client on another machine. Its calls need `run`. */
   connect(options?: ClientOptions): Promise<RawClient> {
-    const endpoint = { address: this.machine.address, port: this.shards[0].ports.port };
-    return this.run(RawClient.connect(this.#clientMachine.env.network, endpoint, options));
+    return this.run(RawClient.connect(this.#clientMachine.env.network, this.endpoint, options));
   }
 
   /** Runs a statement over a connection that lasts until the node stops. */

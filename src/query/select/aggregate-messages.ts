@@ -16,6 +16,8 @@ export interface AggregateRequest {
   /** First and last tokens in decimal, in ring order. */
   readonly ranges: readonly (readonly [string, string])[];
   readonly consistency: Consistency;
+  /** Of the metadata. A node that is behind might plan the statement against another table. */
+  readonly leastVersion: number;
   readonly nowSeconds: number;
   readonly timeoutMs: number;
 }

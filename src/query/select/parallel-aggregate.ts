@@ -2,13 +2,12 @@
  * Aggregates a token range on the shards that hold it. Each plans the statement anew from its text, aggregates its
  * own tablets and sends back only its partial states.
  */
-import type { ShardAddress, Tablet } from "../../model/cluster/tablet-map.ts";
-import { assert } from "../../model/errors.ts";
+import type { HostId } from "../../model/cluster/tablet-map.ts";
+import { assert, DatabaseError, type Failure, noAnswer } from "../../model/errors.ts";
 import type { QueryContext } from "../context.ts";
 import { isPure } from "../expression/expression.ts";
-import { Scope, unknownTable } from "../prepare/scope.ts";
+import { Scope } from "../prepare/scope.ts";
 import type { Request } from "../request.ts";
-import { clipRanges } from "../restrictions/token-range.ts";
 import { parseStatement } from "../syntax/parser.ts";
 import { aggregateRanges } from "./aggregate.ts";
 import {
@@ -20,6 +19,7 @@ import {
   encodeFirstRow,
   encodeValues,
 } from "./aggregate-messages.ts";
+import { type Share, sharesOf } from "./aggregate-shares.ts";
 import { BoundSelect } from "./bound-select.ts";
 import { Group } from "./group.ts";
 import { requestTimeoutMs } from "./limits.ts";
@@ -28,23 +28,25 @@ import { planSelect } from "./plan/plan-select.ts";
 /** A shard reports its own timeout as a read timeout; only a silent one runs into this margin. */
 const replyMarginMs = 1000;
 
+/** What may be due to the node that was asked, or to its view of the others. */
+const localFailures: readonly Failure["kind"][] = [
+  "no-answer",
+  "overloaded",
+  "unavailable",
+  "read-timeout",
+  "read-failure",
+];
+
 /** A filter that calls `now()` or its like has to be evaluated once, so in one place. */
 export function canRunInParallel({ plan, tokenRanges }: BoundSelect): boolean {
   const filters = [...plan.where.partitionFilter, ...plan.where.rowFilter];
-  return plan.virtual === undefined && tokenRanges.length > 0 && filters.every(({ operand }) => isPure(operand));
+  const isStored = plan.virtual === undefined && plan.fragmentsOf === undefined;
+  return isStored && tokenRanges.length > 0 && filters.every(({ operand }) => isPure(operand));
 }
 
 export async function aggregateInParallel(select: BoundSelect): Promise<Group> {
-  const { plan, context, request, nowSeconds } = select;
-  const { consistency, timeoutMs = requestTimeoutMs } = request;
-  const values = encodeValues(request.values);
-  const common = { text: plan.text, keyspace: plan.keyspace, values, consistency, nowSeconds, timeoutMs };
-  const responses = await Promise.all(
-    sharesOf(select).map(({ shard, ranges }) =>
-      aggregateProcedure.call(context.messaging, shard, { ...common, ranges }, timeoutMs + replyMarginMs),
-    ),
-  );
-
+  const deadlineMs = select.context.env.clock.monotonicMs() + (select.request.timeoutMs ?? requestTimeoutMs);
+  const responses = await delegate(select, select.tokenRanges, [], deadlineMs);
   const group = new Group(select);
   for (const { partials } of responses) group.merge(partials);
   const [first] = responses
@@ -54,30 +56,45 @@ export async function aggregateInParallel(select: BoundSelect): Promise<Group> {
   return group;
 }
 
-interface Share {
-  readonly shard: ShardAddress;
-  readonly ranges: [string, string][];
-}
-
-function sharesOf({ plan, context, tokenRanges }: BoundSelect): Share[] {
-  const placement = context.metadata.current.placements.get(plan.table.storageId);
-  if (!placement) throw unknownTable(plan.table.name);
-  const shares = new Map<string, Share>();
-  for (const tablet of placement.tablets.tablets) {
-    for (const { firstToken, lastToken } of clipRanges(tokenRanges, tablet)) {
-      const shard = nearestReplica(tablet, context.messaging.self);
-      const name = `${shard.host} ${shard.shard}`;
-      const share = shares.get(name) ?? { shard, ranges: [] };
-      share.ranges.push([String(firstToken), String(lastToken)]);
-      shares.set(name, share);
+/** A share that another node could not compute is dealt out again without that node, and in the end to this one. */
+async function delegate(
+  select: BoundSelect,
+  ranges: BoundSelect["tokenRanges"],
+  failed: readonly HostId[],
+  deadlineMs: number,
+): Promise<AggregateResponse[]> {
+  const { env, messaging } = select.context;
+  const compute = async (share: Share) => {
+    const { host } = share.shard;
+    try {
+      return [await ask(select, share, Math.max(deadlineMs - env.clock.monotonicMs(), 0))];
+    } catch (error) {
+      const mayPass = error instanceof DatabaseError && localFailures.includes(error.failure.kind);
+      if (host === messaging.self.host || !mayPass) throw error;
+      return delegate(select, share.ranges, [...failed, host], deadlineMs);
     }
-  }
-  return [...shares.values()];
+  };
+  return (await Promise.all(sharesOf(select, ranges, failed).map(compute))).flat();
 }
 
-/** A tablet with no replica stays here, where reading it gives the usual error. */
-function nearestReplica({ replicas }: Tablet, self: ShardAddress): ShardAddress {
-  return replicas.find(({ host }) => host === self.host) ?? replicas[0] ?? self;
+/** An aggregate may rightly take an hour, so it is the failure detector that ends the wait for a dead node. */
+function ask({ plan, context, request, nowSeconds }: BoundSelect, share: Share, timeoutMs: number) {
+  const message: AggregateRequest = {
+    text: plan.text,
+    keyspace: plan.keyspace,
+    values: encodeValues(request.values),
+    ranges: share.ranges.map(({ firstToken, lastToken }) => [String(firstToken), String(lastToken)]),
+    consistency: request.consistency,
+    leastVersion: share.shard.host === context.messaging.self.host ? 0 : context.metadata.current.version,
+    nowSeconds,
+    timeoutMs,
+  };
+  const { promise, resolve, reject } = Promise.withResolvers<AggregateResponse>();
+  const unsubscribe = context.peers.subscribe((host, isAlive) => {
+    if (host === share.shard.host && !isAlive) reject(noAnswer(`Node ${host} is down`));
+  });
+  aggregateProcedure.call(context.messaging, share.shard, message, timeoutMs + replyMarginMs).then(resolve, reject);
+  return promise.finally(unsubscribe);
 }
 
 /** Makes this shard do its share of the aggregates that any shard coordinates. */
@@ -86,6 +103,7 @@ export function serveAggregates(context: QueryContext): void {
 }
 
 async function aggregateShare(context: QueryContext, share: AggregateRequest): Promise<AggregateResponse> {
+  if (context.metadata.current.version < share.leastVersion) throw noAnswer("The node's schema is behind");
   const { statement } = parseStatement(share.text);
   assert(statement.kind === "select", "only a SELECT is aggregated");
   const plan = planSelect(statement, new Scope(context, share.text, share.keyspace));

@@ -47,8 +47,24 @@ function localRow({ metadata, messaging, node }: QueryContext): VirtualRow {
   };
 }
 
-/** A node cannot join another, so it never has a peer. */
-const peerRows = () => [];
+/** Members that are down are listed too, as they were last heard of. */
+function peersOf({ metadata, peers }: QueryContext) {
+  return [...metadata.current.nodes.values()].flatMap(({ host, datacenter, rack, tokens }) => {
+    const state = peers.all.get(host)?.state;
+    if (!state) return [];
+    const common = {
+      peer: state.broadcastAddress,
+      data_center: datacenter,
+      host_id: host,
+      preferred_ip: state.privateAddress === state.broadcastAddress ? undefined : state.privateAddress,
+      rack,
+      release_version: releaseVersion,
+      schema_version: state.schemaVersion,
+      tokens,
+    };
+    return [{ common, state }];
+  });
+}
 
 export const clusterTables: readonly VirtualTableSpec[] = [
   {
@@ -75,7 +91,7 @@ export const clusterTables: readonly VirtualTableSpec[] = [
     comment: "The other nodes",
     partitionKey: { peer: inet },
     columns: { ...nodeColumns, preferred_ip: inet, rpc_address: inet },
-    rows: peerRows,
+    rows: (context) => peersOf(context).map(({ common, state }) => ({ ...common, rpc_address: state.rpcAddress })),
   },
   {
     name: "peers_v2",
@@ -83,7 +99,14 @@ export const clusterTables: readonly VirtualTableSpec[] = [
     partitionKey: { peer: inet },
     clusteringKey: { peer_port: int },
     columns: { ...nodeColumns, native_address: inet, native_port: int, preferred_ip: inet, preferred_port: int },
-    rows: peerRows,
+    rows: (context) =>
+      peersOf(context).map(({ common, state }) => ({
+        ...common,
+        peer_port: state.storagePort,
+        preferred_port: common.preferred_ip === undefined ? undefined : state.storagePort,
+        native_address: state.rpcAddress,
+        native_port: state.rpcPort,
+      })),
   },
   {
     name: "scylla_local",
