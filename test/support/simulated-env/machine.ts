@@ -22,11 +22,18 @@ export interface Operation {
 /** `crash` cuts the power, `kill` ends only the process, and an error code fails the operation without effect. */
 export type Fault = "crash" | "kill" | "EIO" | "ENOSPC";
 
+interface LogLine {
+  readonly level: LogLevel;
+  readonly component: string;
+  readonly message: string;
+}
+
 const startOfTimeMs = Date.UTC(2026, 0, 1);
 
 export class Machine {
   readonly files = new FileSystem();
-  readonly logged: { level: LogLevel; component: string; message: string }[] = [];
+  readonly logged: LogLine[] = [];
+  onLog = (line: LogLine): void => void this.logged.push(line);
   /** That of the running process, shared by its shards. A crash puts a new one here. */
   env: Env & { readonly disk: SimulatedDisk };
   /** Resolves when the running process ends. Race it with work that the end would leave unfinished. */
@@ -130,7 +137,7 @@ export class Machine {
   }
 
   #logger(): Logger {
-    const at = (level: LogLevel) => (component, message) => void this.logged.push({ level, component, message });
+    const at = (level: LogLevel) => (component, message) => this.onLog({ level, component, message });
     return { error: at("error"), warn: at("warn"), info: at("info"), debug: at("debug") };
   }
 }
