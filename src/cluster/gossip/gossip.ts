@@ -36,7 +36,8 @@ export class Gossip {
   readonly #work = new Set<Promise<void>>();
   readonly #reachable = new Set<HostId>();
   readonly #refusals = new Set<string>();
-  /** Resolves once this generation is on disk. Nobody hears of it before, and a node that stays alone writes nothing. */
+  #generation: number | undefined;
+  /** Resolves once that is on disk. Nobody hears of it before, and a node that stays alone writes nothing. */
   #generationSaved: Promise<void> | undefined;
   #timer: Timer | undefined;
   #isStopped = false;
@@ -102,14 +103,18 @@ export class Gossip {
     const gossiper = this.#gossiper;
     if (gossiper.isAlone) return undefined;
     const { changed, calls } = gossiper.takeEffects();
-    if (changed.length > 0 || !this.#generationSaved) {
-      this.#file.save({ generation: gossiper.own.generation, peers: gossiper.records });
-      this.#generationSaved ??= this.#file.saved;
-    }
+    if (changed.length > 0 || gossiper.own.generation !== this.#generation) this.#save();
     const published = changed.length > 0 ? this.#track(this.#publish(changed)) : undefined;
     for (const call of calls) void this.#track(this.#call(call));
     this.#timer ??= this.#env.clock.after(roundMs, () => this.#round());
     return published;
+  }
+
+  #save(): void {
+    const { generation } = this.#gossiper.own;
+    this.#file.save({ generation, peers: this.#gossiper.records });
+    if (generation !== this.#generation) this.#generationSaved = this.#file.saved;
+    this.#generation = generation;
   }
 
   #round(): void {

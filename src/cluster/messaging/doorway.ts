@@ -92,7 +92,7 @@ export class Doorway {
 
   #turnAway(socket: Socket, refusal: string, drop: () => void, closed: () => void): SocketHandler {
     // Callers keep trying, and one line says it all.
-    const line = `Turned away a caller at ${socket.remote.address}, telling it of this node that ${refusal}`;
+    const line = `A caller at ${socket.remote.address} was turned away by this node: ${refusal}`;
     if (line !== this.#lastRefusal) this.#env.log.warn("messaging", line);
     this.#lastRefusal = line;
     let unsent = encodeGreeting({ refusal });

@@ -95,7 +95,7 @@ export class OutgoingConnection {
 
   #drain(socket: Socket): void {
     // A long request may keep the ping waiting, but the peer is taking it in.
-    this.#silentChecks = 0;
+    if (this.#queue.isBacklogged) this.#silentChecks = 0;
     const hello = this.#unsentHello;
     if (hello.length > 0) this.#unsentHello = hello.subarray(socket.write(hello, 0, hello.length));
     else this.#queue.flush();

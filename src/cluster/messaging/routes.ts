@@ -60,7 +60,10 @@ export class Routes {
 
   /** Takes a handshake's word, until gossip has one. */
   suggest(host: HostId, endpoint: Endpoint): void {
-    if (!this.#byHost.get(host)?.isFromGossip && this.#byHost.size < maxRoutes) this.#move(host, endpoint);
+    const known = this.#byHost.get(host);
+    // The node is back, so there is no more reason to wait.
+    if (known) known.nextAttemptMs = 0;
+    if (!known?.isFromGossip && this.#byHost.size < maxRoutes) this.#move(host, endpoint);
   }
 
   close(reason: string): void {

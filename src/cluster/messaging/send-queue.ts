@@ -44,6 +44,10 @@ export class SendQueue implements MessageSink {
     this.#prune = prune;
   }
 
+  get isBacklogged(): boolean {
+    return this.#queuedBytes > maxBatchBytes;
+  }
+
   get isFull(): boolean {
     return this.#queuedBytes >= maxQueuedBytes;
   }
