@@ -6,6 +6,7 @@
  *     await simulation.run(Promise.race([work(machine.env), machine.crashAtStep(7)]));
  *     await simulation.run(recover(machine.env));
  */
+import { drainMicrotasks } from "bun:jsc";
 import { Machine } from "./machine.ts";
 import { Wires } from "./network.ts";
 import { Scheduler } from "./scheduler.ts";
@@ -34,8 +35,11 @@ export class Simulation {
     return new Machine(address, this.#scheduler, this.random, this.wires);
   }
 
-  /** Runs tasks until the work settles. Throws if it cannot, or not within `limitMs` of virtual time. */
-  async run<Value>(work: Promise<Value>, limitMs = defaultLimitMs): Promise<Value> {
+  /**
+   * Runs tasks until the work settles. Throws if it cannot, or not within `limitMs` of virtual time. More tasks to a
+   * turn of the real event loop are cheaper, but leave behind any work that waits for something outside.
+   */
+  async run<Value>(work: Promise<Value>, limitMs = defaultLimitMs, tasksPerTurn = 1): Promise<Value> {
     let settled = false;
     const settle = () => {
       settled = true;
@@ -44,6 +48,8 @@ export class Simulation {
     const endMs = this.#scheduler.nowMs + limitMs;
     let stalledSince: number | undefined;
     for (await microtasksDone(); !settled; await microtasksDone()) {
+      for (let left = tasksPerTurn - 1; left > 0 && !settled && this.#scheduler.step(endMs); left--) drainMicrotasks();
+      if (settled) break;
       if (this.#scheduler.step(endMs)) stalledSince = undefined;
       else if (performance.now() - (stalledSince ?? Infinity) > outsideGraceMs) throw this.#deadlock(limitMs);
       else stalledSince ??= performance.now();
