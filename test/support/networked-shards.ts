@@ -7,7 +7,7 @@ import { verbs } from "../../src/cluster/messaging/verbs.ts";
 import { copyOf, spanOf } from "../../src/model/byte-span.ts";
 import { completed } from "../../src/model/completion.ts";
 
-export const storagePort = 7000;
+const storagePort = 7000;
 
 export function endpointOf(machine) {
   return { address: machine.address, port: storagePort };
