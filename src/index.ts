@@ -17,7 +17,9 @@ export interface Database {
 
 /** Resolves once the node serves. If a shard crashes later, an unhandled rejection ends the process. */
 export async function start(options: Options = {}): Promise<Database> {
-  const given = Object.entries(options).filter(([, value]) => value !== undefined);
+  // A node that is given no directory is a throw-away one, whose dropped tables nobody will want back.
+  const { auto_snapshot = options.workdir === undefined ? false : undefined } = options;
+  const given = Object.entries({ ...options, auto_snapshot }).filter(([, value]) => value !== undefined);
   const node = await startThreadedNode(given.map(([name, value]) => ({ name, value, source: "cli", label: name })));
   const { addresses, configuration } = node.plan;
   return {

@@ -1,4 +1,3 @@
-import { join } from "node:path";
 import type { StorageSettings } from "../storage/settings.ts";
 import type { Settings } from "./configuration/options.ts";
 import { engineBytesFor } from "./memory-budget.ts";
@@ -10,8 +9,8 @@ export function storageSettingsOf(settings: Settings): StorageSettings {
   const segmentBytes = settings.commitlog_segment_size_in_mb * mebibyte;
   const logBytes = Math.floor((settings.commitlog_total_space_in_mb * mebibyte) / settings.smp);
   return {
-    dataDirectory: join(settings.workdir, "data"),
-    commitLogDirectory: join(settings.workdir, "commitlog"),
+    dataDirectory: settings.data_file_directories[0],
+    commitLogDirectory: settings.commitlog_directory,
     memoryBytes: engineBytesFor(settings.memory, settings.smp),
     commitLogSync: settings.commitlog_sync,
     commitLogSyncPeriodMs: settings.commitlog_sync_period_in_ms,

@@ -1,16 +1,19 @@
 /** What operators and services do to one shard's files. Tables are named by storage id, and none means all. */
+
 import type { MetadataStore } from "../model/cluster/metadata.ts";
 import { invalid } from "../model/errors.ts";
 import type { Table } from "../model/schema/table.ts";
+import type { ReadAdmission } from "./admission/read-admission.ts";
 import type { CompactionRecord, Compactor } from "./compaction/compactor.ts";
 import { majorPlans, reshapePlans } from "./compaction/planner.ts";
+import { scrubQuarantine } from "./compaction/quarantine.ts";
 import { type ScrubAction, scrub } from "./compaction/scrub.ts";
-import { compressionOf } from "./compression/compressors.ts";
 import type { StorageContext } from "./context.ts";
 import type { Properties } from "./sstable/properties.ts";
 import type { SSTable } from "./sstable/sstable.ts";
 import { adopt, boundsWithin, type OutsideFile, verifyOutsideFile } from "./tablet/adoption.ts";
 import type { FileRole } from "./tablet/manifest.ts";
+import { type SourceEntries, type SourceScan, scanSources } from "./tablet/source-scan.ts";
 import type { TabletStore } from "./tablet/tablet-store.ts";
 import type { TabletStores } from "./tablet/tablet-stores.ts";
 
@@ -34,12 +37,20 @@ export class Maintenance {
   readonly #metadata: MetadataStore;
   readonly #stores: TabletStores;
   readonly #compactor: Compactor;
+  readonly #reads: ReadAdmission;
 
-  constructor(context: StorageContext, metadata: MetadataStore, stores: TabletStores, compactor: Compactor) {
+  constructor(
+    context: StorageContext,
+    metadata: MetadataStore,
+    stores: TabletStores,
+    compactor: Compactor,
+    reads: ReadAdmission,
+  ) {
     this.#context = context;
     this.#metadata = metadata;
     this.#stores = stores;
     this.#compactor = compactor;
+    this.#reads = reads;
   }
 
   get history(): readonly CompactionRecord[] {
@@ -76,7 +87,7 @@ export class Maintenance {
   /** Rewrites files as they would be written now; with `skipCurrent`, only those that would come out differently. */
   upgrade(tables: Tables, skipCurrent: boolean): Promise<void> {
     const isCurrent = (file: SSTable, table: Table) =>
-      Bun.deepEquals(file.properties.compression, compressionOf(table.options, this.#context.settings.blockBytes));
+      Bun.deepEquals(file.properties.compression, this.#context.dictionaries.compressionOf(table));
     return this.#rewriteEach(tables, (file, table) => !skipCurrent || !isCurrent(file, table));
   }
 
@@ -84,6 +95,16 @@ export class Maintenance {
   async scrub(tables: Tables, action: ScrubAction): Promise<string[]> {
     const findings: string[] = [];
     for (const store of this.#stores.list(tables)) findings.push(...(await scrub(this.#context, store, action)));
+    return findings;
+  }
+
+  async scrubQuarantine(tables: Tables, salvage: boolean): Promise<string[]> {
+    const findings: string[] = [];
+    for (const store of this.#stores.list(tables)) {
+      const { tablets } = this.#metadata.current.placements.get(store.table.storageId) ?? {};
+      const tablet = tablets?.tablets.find(({ id }) => id === store.tabletId);
+      if (tablet) findings.push(...(await scrubQuarantine(this.#context, store, tablet, salvage)));
+    }
     return findings;
   }
 
@@ -97,6 +118,15 @@ export class Maintenance {
     return !this.#compactor.pausedTables.has(table.definition.id);
   }
 
+  hasData(storageId: number): boolean {
+    return this.#stores.list([storageId]).some((store) => store.sources.length > 0);
+  }
+
+  async scanSources(scan: SourceScan): Promise<SourceEntries> {
+    const store = this.#stores.find(scan.storageId, scan.tabletId);
+    return store ? scanSources(this.#context, this.#reads, store, scan) : { entries: [], next: undefined };
+  }
+
   describeFiles(tables: Tables): FileDescription[] {
     return this.#stores
       .list(tables)
@@ -106,9 +136,11 @@ export class Maintenance {
   }
 
   /** Hard-links the table's files into a directory that exists. The caller flushes before, and syncs it after. */
-  async linkFiles(storageId: number, directory: string): Promise<LinkedFile[]> {
+  async linkFiles(storageId: number, directory: string, skipUnreadable: boolean): Promise<LinkedFile[]> {
     const linked: LinkedFile[] = [];
     for (const store of this.#stores.list([storageId])) {
+      const [unreadable] = store.fileSet.unreadable;
+      if (unreadable && !skipUnreadable) throw unreadable.error;
       for (const { name, file } of await store.fileSet.linkInto(directory)) {
         linked.push({
           name,
@@ -117,6 +149,8 @@ export class Maintenance {
           lastToken: String(file.lastToken),
         });
       }
+      // A tablet that has closed has no files, and must not pass for an empty one.
+      if (store.isClosed) throw invalid("The table was dropped or truncated, or the node stopped, during its snapshot");
     }
     return linked;
   }

@@ -17,6 +17,8 @@ export const verbs = {
   awaitMetadataTurn: 15,
   publishConfiguration: 16,
   stepShard: 17,
+  maintain: 50,
+  snapshots: 51,
   adoptPeer: 60,
   gossip: 61,
   publishPeers: 62,

@@ -1,15 +1,22 @@
 /** The REST API, at ScyllaDB's paths and in its JSON shapes. Failures become HTTP statuses here and nowhere else. */
+
 import { Hono } from "hono";
 import { DatabaseError, messageOf } from "../../model/errors.ts";
 import type { Logger } from "../../platform/logger.ts";
 import type { AdminNode } from "./admin-node.ts";
 import { columnFamilyRoutes } from "./column-family.ts";
+import { compactionRoutes } from "./compaction.ts";
+import { dictionaryRoutes } from "./dictionaries.ts";
+import { snapshotRoutes } from "./snapshots.ts";
 import { storageServiceRoutes } from "./storage-service.ts";
 
 export function createAdminApp(node: AdminNode, log: Logger): Hono {
   return new Hono({ strict: false })
     .get("/health", (context) => context.json({ status: node.state() }, node.state() === "serving" ? 200 : 503))
     .route("/storage_service", storageServiceRoutes(node))
+    .route("/storage_service", dictionaryRoutes(node))
+    .route("/storage_service", snapshotRoutes(node))
+    .route("/", compactionRoutes(node))
     .route("/column_family", columnFamilyRoutes(node))
     .notFound(({ req }) => failure(404, `There is no route ${req.method} ${req.path}`))
     .onError((error, { req }) => {

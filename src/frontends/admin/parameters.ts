@@ -12,6 +12,8 @@ export function choice<const Word extends string>(...words: [Word, ...Word[]]) {
   return z._default(z.enum(words, { error: `one of ${words.join(", ")}` }), words[0] as z.core.util.NoUndefined<Word>);
 }
 
+export const optionalText = z.optional(z.string());
+
 export const commaSeparated = z.pipe(
   z._default(z.string(), ""),
   z.transform((names) => names.split(",").flatMap((name) => name.trim() || [])),

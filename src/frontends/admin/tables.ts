@@ -19,7 +19,20 @@ export function tableNames(metadata: Metadata, keyspace: string): string[] {
 export function storageIdsOf(metadata: Metadata, keyspace: string, names: readonly string[]): number[] {
   const known = tableNames(metadata, keyspace);
   const missing = names.find((name) => !known.includes(name));
-  if (missing !== undefined) throw invalid(`Can't find a column family ${missing} in keyspace ${keyspace}`);
+  if (missing !== undefined) throw missingTable(keyspace, missing);
   const stored = [...(metadata.keyspaces.get(keyspace)?.tables.values() ?? [])];
   return stored.filter((table) => names.length === 0 || names.includes(table.name)).map((table) => table.storageId);
+}
+
+/** Of one table, named as `keyspace:table`. */
+export function storageIdsOfQualified(metadata: Metadata, qualified: string): number[] {
+  const [keyspace, name, ...rest] = qualified.split(":");
+  if (!keyspace || !name || rest.length > 0)
+    throw invalid("Column family name should be in keyspace:column_family format");
+  if (findOutlines(metadata, keyspace).length === 0) throw missingTable(keyspace, name);
+  return storageIdsOf(metadata, keyspace, [name]);
+}
+
+function missingTable(keyspace: string, name: string): Error {
+  return invalid(`Can't find a column family ${name} in keyspace ${keyspace}`);
 }

@@ -1,4 +1,5 @@
 /** Fills in the options that nobody set, and refuses values that do not go together. */
+import { join } from "node:path";
 import { startupError } from "../../model/errors.ts";
 import { leastMemoryFor, mostShardsFor } from "../memory-budget.ts";
 import { formatSize } from "./option-types.ts";
@@ -16,7 +17,13 @@ export function withDefaults(given: Partial<Settings>, machine: Machine): Settin
   const fixed = optionList.filter(([, option]) => !isDerived(option.default));
   // The derived options are still missing here, unless they were given.
   const base = { ...Object.fromEntries(fixed.map(([name, option]) => [name, option.default])), ...given } as Settings;
-  return { ...base, ...resources(given, base, machine), ...endpoints(given, base) };
+  return { ...base, ...directories(given, base), ...resources(given, base, machine), ...endpoints(given, base) };
+}
+
+function directories(given: Partial<Settings>, { workdir }: Settings) {
+  const { data_file_directories = [join(workdir, "data")] as const, commitlog_directory = join(workdir, "commitlog") } =
+    given;
+  return { data_file_directories, commitlog_directory };
 }
 
 function resources(given: Partial<Settings>, base: Settings, machine: Machine) {

@@ -53,6 +53,19 @@ export const list: OptionType<readonly string[]> = {
   schema: z.union([z.array(text.schema), fromText(/^/, (words) => words.match(/[^\s,[\]"']+/g) ?? [])]),
 };
 
+/** A list for ScyllaDB's sake. A path may hold spaces and commas, so text is never split. */
+export const oneDirectory: OptionType<readonly [string]> = {
+  name: "string list",
+  expected: "one directory",
+  schema: z.union([
+    z.tuple([text.schema]),
+    z.pipe(
+      text.schema,
+      z.transform((path): [string] => [path]),
+    ),
+  ]),
+};
+
 const endpointPattern = /^(?:([\w.-]+)|\[([\da-f:.]+)\])(?::(\d{1,5}))?$|^([\da-f.]*:[\da-f.]*:[\da-f:.]*)$/i;
 
 /** Reads `host`, `host:port`, an IPv6 address, or one in brackets with a port. */

@@ -2,7 +2,18 @@
  * Every option of a node. An entry here is all it takes to get a flag, a YAML key, an environment variable, a line in
  * `--help` and a row in `system.config`; `bun run docs` then adds it to `docs/configuration.md`.
  */
-import { address, boolean, endpoints, integer, list, type OptionType, oneOf, size, text } from "./option-types.ts";
+import {
+  address,
+  boolean,
+  endpoints,
+  integer,
+  list,
+  type OptionType,
+  oneDirectory,
+  oneOf,
+  size,
+  text,
+} from "./option-types.ts";
 
 export interface Option<Value> {
   readonly type: OptionType<Value>;
@@ -23,7 +34,9 @@ const port = integer(0, 65_535);
 const milliseconds = integer(1);
 
 export const options = {
-  workdir: option(text, "./messina-data", "The directory that holds all of the node's files."),
+  workdir: option(text, "./messina-data", "The directory that holds the node's files."),
+  data_file_directories: option(oneDirectory, { derived: "data in workdir" }, "Where SSTables and snapshots are kept."),
+  commitlog_directory: option(text, { derived: "commitlog in workdir" }, "Where the commit log is kept."),
   smp: option(integer(1, 256), { derived: "the available cores" }, "The number of shards, each a thread."),
   memory: option(size, { derived: "a quarter of the machine's" }, "The memory budget of the whole process."),
   cluster_name: option(text, "Test Cluster", "Drivers see it, and a node with another name is turned away."),
@@ -77,6 +90,7 @@ export const options = {
     "The size of all shards' commit logs past which the oldest writes are flushed.",
   ),
 
+  auto_snapshot: live(boolean, true, "Take a snapshot of a table's data before DROP or TRUNCATE removes it."),
   compaction_large_partition_warning_threshold_mb: option(integer(0), 1000, "The size of a large partition."),
   compaction_rows_count_warning_threshold: option(integer(0), 100_000, "The rows of a large partition."),
   compaction_large_row_warning_threshold_mb: option(integer(0), 10, "The size of a large row."),
@@ -85,6 +99,27 @@ export const options = {
     integer(0),
     10_000,
     "The elements of a large collection.",
+  ),
+
+  dictionary_check_period_in_s: live(
+    integer(1, 86_400),
+    900,
+    "The time between looks for tables that are due a dictionary.",
+  ),
+  dictionary_retrain_period_in_s: live(
+    integer(0),
+    86_400,
+    "The least time between two tries for one table's dictionary.",
+  ),
+  dictionary_min_data_size_in_mb: live(
+    integer(0),
+    16,
+    "The uncompressed data on a node below which a table is not tried.",
+  ),
+  dictionary_min_improvement_percent: live(
+    integer(0, 100),
+    5,
+    "How much a new dictionary must save to be published; 100 is never.",
   ),
 
   read_request_timeout_in_ms: live(milliseconds, 5000, "How long a read may take."),

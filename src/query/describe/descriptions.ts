@@ -105,20 +105,27 @@ function requireKeyspace(metadata: Metadata, name: string | undefined): Keyspace
 function describeWhole(keyspace: KeyspaceOutline): Description[] {
   return [
     describeKeyspace(keyspace),
-    ...inDependencyOrder(keyspace.types).map(describeType),
+    ...inDependencyOrder(sortedByName(keyspace.types.values())).map(describeType),
     ...sortedByName(keyspace.tables.values()).map(describeTable),
   ];
 }
 
-/** Each type comes after those that it uses. */
-function inDependencyOrder(types: ReadonlyMap<string, UserType>): UserType[] {
+/** The statements that recreate one table in an empty keyspace. */
+export function describeTableWithTypes(table: Table): string {
+  const { columns, droppedColumns } = table.definition;
+  const types = inDependencyOrder([...columns, ...droppedColumns].map(({ type }) => type));
+  return `${[...types.map(createType), createTable(table, true)].join("\n\n")}\n`;
+}
+
+/** The user types among and within these, each after those that it uses. */
+function inDependencyOrder(types: readonly CqlType[]): UserType[] {
   const ordered = new Map<string, UserType>();
   const visit = (type: CqlType) => {
     if (type.kind === "udt" && ordered.has(type.name)) return;
     innerTypesOf(type).forEach(visit);
     if (type.kind === "udt") ordered.set(type.name, type);
   };
-  sortedByName(types.values()).forEach(visit);
+  types.forEach(visit);
   return [...ordered.values()];
 }
 

@@ -2,9 +2,11 @@
  * Prepares DDL and TRUNCATE. Only the keyspace's name is settled here: all else is checked at each execution, against
  * the very metadata that the change is then committed on.
  */
+
 import type { MetadataChange } from "../../model/cluster/metadata.ts";
 import { deliver } from "../../model/completion.ts";
 import { unauthorized } from "../../model/errors.ts";
+import type { Table } from "../../model/schema/table.ts";
 import type { QueryContext } from "../context.ts";
 import type { Scope } from "../prepare/scope.ts";
 import type { Request } from "../request.ts";
@@ -62,6 +64,8 @@ async function commit(
   outcome: SchemaChange,
   request: Request,
 ): Promise<Result> {
+  const dropped = context.settings.auto_snapshot ? tablesDroppedBy(statement, outcome.keyspace, context) : [];
+  if (dropped.length > 0) await context.snapshots.beforeRemoval("drop", dropped);
   let warnings: readonly string[] = [];
   const changes = await context.metadata.change((metadata) => {
     const planning = new Planning(metadata, outcome.keyspace, context.env);
@@ -70,6 +74,13 @@ async function commit(
   });
   for (const warning of warnings) request.warn(warning);
   return changes.length === 0 ? voidResult : { kind: "schema-change", ...outcome };
+}
+
+function tablesDroppedBy(statement: Definition, keyspace: string, { metadata }: QueryContext): Table[] {
+  const tables = metadata.current.keyspaces.get(keyspace)?.tables;
+  if (statement.kind === "drop-keyspace") return [...(tables?.values() ?? [])];
+  const table = statement.kind === "drop-table" ? tables?.get(statement.table.name) : undefined;
+  return table ? [table] : [];
 }
 
 function plan(statement: Definition, planning: Planning): MetadataChange[] {

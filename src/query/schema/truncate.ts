@@ -14,7 +14,7 @@ import { Planning } from "./planning.ts";
 export function prepareTruncate(statement: TruncateStatement, scope: Scope): Statement {
   const { table } = scope.table(statement.table);
   const { keyspace, name } = table;
-  const { env, metadata: store } = scope.context;
+  const { env, metadata: store, settings, snapshots } = scope.context;
   const variables = new Variables();
   const timeout =
     statement.timeout && prepareTimeout(statement.timeout, new ExpressionPreparer(scope, table, variables));
@@ -23,6 +23,8 @@ export function prepareTruncate(statement: TruncateStatement, scope: Scope): Sta
   async function truncate(request: Request) {
     if (timeout) applyTimeout(timeout, request.values, request);
     const deadlineMs = env.clock.monotonicMs() + (request.timeoutMs ?? Infinity);
+    const current = store.current.keyspaces.get(keyspace)?.tables.get(name);
+    if (settings.auto_snapshot && current) await snapshots.beforeRemoval("truncate", [current]);
     await store.change((metadata) => {
       new Planning(metadata, keyspace, env).table(name);
       if (env.clock.monotonicMs() < deadlineMs) return [{ kind: "truncate-table", keyspace, name }];

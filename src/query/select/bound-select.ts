@@ -1,11 +1,22 @@
 /** A plan with its values bound: the ranges that one request reads, its limits, and the way to read a page of them. */
+
 import { type Completion, deliver } from "../../model/completion.ts";
-import { type Page, type Position, unlimited } from "../../model/data/read.ts";
+import { type Page, type Position, type ReadLimits, unlimited } from "../../model/data/read.ts";
+import { addCommandFlag, commandFlags } from "../../model/data/read-command.ts";
+import type { Table } from "../../model/schema/table.ts";
 import type { QueryContext } from "../context.ts";
 import type { Request } from "../request.ts";
 import { checkKeyCombinations } from "../restrictions/key-set.ts";
-import { bytesOfPart, type Key, loadClustering, loadPartitionKey, type Slice } from "../restrictions/keys.ts";
+import {
+  type Bound,
+  bytesOfPart,
+  type Key,
+  loadClustering,
+  loadPartitionKey,
+  type Slice,
+} from "../restrictions/keys.ts";
 import { bindTokenRanges, type TokenRange } from "../restrictions/token-range.ts";
+import { readFragments } from "./fragments/read-fragments.ts";
 import { pageBytes } from "./limits.ts";
 import { decodePagingState, firstPage, type PagingState } from "./paging-state.ts";
 import type { SelectPlan } from "./plan/plan.ts";
@@ -64,7 +75,9 @@ export class BoundSelect {
     const rowsPerPartition = countsRows ? this.perPartitionLimit : unlimited;
     const limits = { rows, rowsPerPartition, bytes: pageBytes, tombstones };
     const command = context.builders.read.finish(limits, this.nowSeconds, after);
+    if (plan.bypassCache) addCommandFlag(command, commandFlags.bypassCache);
     if (plan.virtual) deliver(plan.virtual.read(context, command, this.#keyHints(partition)), done);
+    else if (plan.fragmentsOf) deliver(this.#readFragments(plan.fragmentsOf, range, limits, after), done);
     else context.coordinator.read(command, this.request, done);
   }
 
@@ -86,6 +99,19 @@ export class BoundSelect {
 
   #beginScan({ firstToken, lastToken }: TokenRange): void {
     this.context.builders.read.beginScan(this.plan.table, this.plan.projection, firstToken, lastToken);
+  }
+
+  /** The key builder still holds the range's partition, if it is one. */
+  #readFragments(stored: Table, range: number, limits: ReadLimits, after: Position | undefined): Promise<Page> {
+    const { plan, context, request } = this;
+    const bytesOf = (parts: Key) => parts.map((part) => new Uint8Array(bytesOfPart(part, request.values)));
+    const bind = ({ prefix, side }: Bound) => ({ prefix: bytesOf(prefix), side });
+    const key = this.#partitions[range];
+    const slices = this.#slices.map(({ start, end }) => ({ start: bind(start), end: bind(end) }));
+    const partition = key && { key: bytesOf(key), token: context.builders.key.token(), slices };
+    const selection = { table: plan.table, outputs: plan.layout.outputs, limits, partition };
+    const tokens = partition ? { firstToken: partition.token, lastToken: partition.token } : this.tokenRanges[range];
+    return readFragments(context, stored, selection, tokens as TokenRange, after);
   }
 
   #keyHints(partition: Key | undefined): Uint8Array[] {

@@ -1,4 +1,4 @@
-/** SELECT as a statement. BYPASS CACHE is accepted and changes nothing, since there is no row cache to pass by. */
+/** SELECT as a statement. */
 import type { Scope } from "../prepare/scope.ts";
 import { applyTimeout } from "../prepare/timeout.ts";
 import type { Statement } from "../statement.ts";
@@ -15,7 +15,7 @@ export function prepareSelect(syntax: SelectStatement, scope: Scope): Statement 
     partitionKeyIndexes: plan.where.partitions?.markerIndexes ?? [],
     resultColumns: plan.columns,
     conditional: false,
-    tables: plan.virtual ? [] : [plan.table],
+    tables: plan.virtual ? [] : [plan.fragmentsOf ?? plan.table],
     execute(request, reply) {
       if (plan.timeout) applyTimeout(plan.timeout, request.values, request);
       executeSelect(new BoundSelect(plan, context, request), reply);

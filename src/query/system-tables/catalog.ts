@@ -1,5 +1,7 @@
 /** The keyspaces that every node has, and their tables. They are computed, so the metadata does not hold them. */
+
 import { clusterTables } from "./cluster-tables.ts";
+import { dictionaryTables } from "./dictionary-tables.ts";
 import {
   type KeyspaceOutline,
   narrow,
@@ -10,6 +12,7 @@ import {
 import { nodeTables } from "./node-tables.ts";
 import { placementTables } from "./placement-tables.ts";
 import { schemaTables, virtualSchemaTables } from "./schema-tables.ts";
+import { storageTables } from "./storage-tables.ts";
 import { VirtualTable, type VirtualTableSpec } from "./virtual-table.ts";
 
 /** As in Cassandra, this keyspace describes itself, and `system_schema` describes all others. */
@@ -25,7 +28,7 @@ export const findVirtualOutlines: OutlineSource = (_metadata, name) =>
   systemOutlines(name, (keyspace) => keyspace === virtualSchema);
 
 const keyspaces = new Map([
-  keyspaceOf("system", [...clusterTables, ...nodeTables, ...placementTables]),
+  keyspaceOf("system", [...clusterTables, ...nodeTables, ...placementTables, ...storageTables, ...dictionaryTables]),
   keyspaceOf("system_schema", schemaTables(findOutlines)),
   keyspaceOf(virtualSchema, virtualSchemaTables(findVirtualOutlines)),
 ]);

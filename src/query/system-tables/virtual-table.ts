@@ -35,6 +35,8 @@ export interface VirtualTableSpec {
   readonly comment: string;
   readonly partitionKey: ColumnTypes;
   readonly clusteringKey?: ColumnTypes;
+  /** The clustering columns that run from greatest to least. */
+  readonly descending?: readonly string[];
   /** Collections must be frozen. */
   readonly columns: ColumnTypes;
   readonly rows: (context: QueryContext, hints: KeyHints) => Iterable<VirtualRow> | Promise<Iterable<VirtualRow>>;
@@ -72,7 +74,12 @@ export class VirtualTable {
 
 function tableOf(keyspace: string, spec: VirtualTableSpec): Table {
   const ofKind = (kind: ColumnKind, columns: ColumnTypes = {}) =>
-    Object.entries(columns).map(([name, type]) => ({ name, type, kind, descending: false }));
+    Object.entries(columns).map(([name, type]) => ({
+      name,
+      type,
+      kind,
+      descending: spec.descending?.includes(name) ?? false,
+    }));
   const columns = [
     ...ofKind("partition_key", spec.partitionKey),
     ...ofKind("clustering", spec.clusteringKey),

@@ -1,5 +1,7 @@
 /** Runs one shard's compactions. Those it starts by itself go one at a time, the one with the most inputs first. */
+
 import { messageOf } from "../../model/errors.ts";
+import { formatUuid, randomUuid } from "../../model/uuid.ts";
 import type { Env, Timer } from "../../platform/env.ts";
 import type { SSTable } from "../sstable/sstable.ts";
 import type { TabletStore } from "../tablet/tablet-store.ts";
@@ -15,7 +17,7 @@ const requestedShares = 2;
 const maxHistoryRecords = 1024;
 
 export interface CompactionRecord {
-  /** 16 random bytes in hex. */
+  /** A UUID. */
   readonly id: string;
   readonly keyspace: string;
   readonly table: string;
@@ -121,10 +123,8 @@ export class Compactor {
   async #compact(store: TabletStore, plan: Plan<SSTable>, shares: () => number): Promise<void> {
     const outputs = await compact(store, plan, this.#nowSeconds(), shares);
     if (!outputs) return;
-    const id = Buffer.alloc(16);
-    this.#env.random.fill(id);
     this.history.push({
-      id: id.toString("hex"),
+      id: formatUuid(randomUuid(this.#env.random)),
       keyspace: store.table.keyspace,
       table: store.table.name,
       finishedAtMs: this.#env.clock.nowMs(),

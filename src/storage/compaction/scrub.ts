@@ -41,7 +41,7 @@ async function setAside(store: TabletStore, file: SSTable | UnreadableFile, salv
   if (added) await store.fileSet.commit({ added, removed: [file] });
 }
 
-async function copyWholeBlocks(store: TabletStore, file: SSTable): Promise<SSTable[] | undefined> {
+export async function copyWholeBlocks(store: TabletStore, file: SSTable): Promise<SSTable[] | undefined> {
   const job = { sources: [file], table: store.table, salvage: true, shares: () => (store.isClosed ? 0 : scrubShares) };
   return (await store.fileSet.write(job, { level: file.role.level }))?.files;
 }

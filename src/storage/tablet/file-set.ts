@@ -1,9 +1,11 @@
 /** A tablet's directory: its SSTables and the manifest that names them. Files outside the manifest are waste. */
+
 import { basename, dirname, join } from "node:path";
 import { corruption, isFailure } from "../../model/errors.ts";
 import { Semaphore } from "../../platform/semaphore.ts";
 import type { LogPosition } from "../commit-log/format.ts";
 import type { StorageContext } from "../context.ts";
+import { warnOfLargeData } from "../sstable/large-data.ts";
 import { type RewriteJob, rewrite } from "../sstable/rewrite.ts";
 import { SSTable } from "../sstable/sstable.ts";
 import { type FileRole, type ManifestEntry, manifestName, readManifest, writeManifest } from "./manifest.ts";
@@ -73,6 +75,7 @@ export class FileSet {
       await disk.syncDirectory(this.#directory);
       for (const path of outcome.paths) files.push(await SSTable.open(this.#context, path, role));
       for (const path of outcome.paths) unused.delete(path);
+      for (const file of files) warnOfLargeData(this.#context.env.log, job.table, file);
       return { files, newestPurged: outcome.newestPurged };
     } catch (error) {
       await Promise.all(files.map((file) => file.close()));
@@ -110,10 +113,9 @@ export class FileSet {
     );
   }
 
-  /** Hard-links the files of this moment into a directory, under names that are unique within the table. */
+  /** Hard-links the readable files of this moment into a directory, under names that are unique within the table. */
   linkInto(directory: string): Promise<{ name: string; file: SSTable }[]> {
     return this.#manifestWrites.run(async () => {
-      if (this.unreadable[0]) throw this.unreadable[0].error;
       const linked = this.files.map((file) => ({ name: this.#outsideNameOf(file.name), file }));
       for (const { name, file } of linked) await this.#context.env.disk.link(file.path, join(directory, name));
       return linked;

@@ -23,12 +23,12 @@ DESCRIBE TABLE t;
 >     AND tombstone_gc = {'mode': 'timeout', 'propagation_delay_in_seconds': '3600'};
 
 -- What storage does not act on is recorded, with a warning.
+ALTER TABLE t WITH compaction = {'class': 'UnifiedCompactionStrategy'};
+> Warning: The compaction 'UnifiedCompactionStrategy' is recorded, but the table uses 'SizeTieredCompactionStrategy'
+
 ALTER TABLE t WITH compaction = {'class': 'org.apache.cassandra.db.compaction.LeveledCompactionStrategy'}
   AND compression = {'sstable_compression': 'ZstdWithDictsCompressor', 'compression_level': 5}
   AND tombstone_gc = {'mode': 'immediate'};
-> Warning: The compaction 'LeveledCompactionStrategy' is recorded, but the table uses 'SizeTieredCompactionStrategy'
-> Warning: The compression 'ZstdWithDictsCompressor' is recorded, but the table uses 'org.apache.cassandra.io.compress.LZ4Compressor'
-> Warning: The tombstone_gc 'immediate' is recorded, but the table uses 'timeout'
 SELECT compaction, compression FROM system_schema.tables WHERE keyspace_name = 'ks';
 > compaction                             | compression
 > ---------------------------------------+-----------------------------------------------------------------------------

@@ -90,18 +90,11 @@ export function applyTableProperties(base: TableOptions, properties: Properties)
 }
 
 /** Tells of the choices among these properties that are recorded, but that storage does not act on. */
-export function warningsAbout(
-  { compaction, compression, tombstone_gc }: TableOptions,
-  properties: Properties,
-): string[] {
-  const choices = [
-    ["compaction", compaction.class, defaultTableOptions.compaction.class],
-    ["compression", compression.sstable_compression, defaultTableOptions.compression.sstable_compression],
-    ["tombstone_gc", tombstone_gc.mode, defaultTableOptions.tombstone_gc.mode],
-  ] as const;
-  return choices
-    .filter(([name, chosen, running]) => properties.has(name) && chosen !== undefined && chosen !== running)
-    .map(([name, chosen, running]) => `The ${name} '${chosen}' is recorded, but the table uses '${running}'`);
+export function warningsAbout({ compaction }: TableOptions, properties: Properties): string[] {
+  if (!properties.has("compaction") || compaction.class !== "UnifiedCompactionStrategy") return [];
+  return [
+    `The compaction '${compaction.class}' is recorded, but the table uses '${defaultTableOptions.compaction.class}'`,
+  ];
 }
 
 function emptyOnly(name: string, value: PropertyValue): void {

@@ -1,4 +1,5 @@
 /** Checks a SELECT and decides how it will run. */
+
 import { compileProjection } from "../../../model/data/projection.ts";
 import { invalid } from "../../../model/errors.ts";
 import { type Expression, rowInputsOf } from "../../expression/expression.ts";
@@ -8,6 +9,7 @@ import type { Scope } from "../../prepare/scope.ts";
 import { prepareTimeout } from "../../prepare/timeout.ts";
 import { analyzeReadWhere, type ReadWhere } from "../../restrictions/where.ts";
 import type { SelectStatement } from "../../syntax/ast/data-statements.ts";
+import { fragmentTableOf } from "../fragments/fragment-table.ts";
 import { prepareGroupKey, prepareOrdering } from "./key-order-clauses.ts";
 import type { SelectPlan, Shape } from "./plan.ts";
 import { RowLayout } from "./row-layout.ts";
@@ -32,7 +34,7 @@ export function planSelect(syntax: SelectStatement, scope: Scope): SelectPlan {
 }
 
 function prepareClauses(syntax: SelectStatement, scope: Scope): Clauses {
-  const { table, virtual } = scope.table(syntax.table);
+  const { table, virtual, fragmentsOf } = resolveSource(syntax, scope);
   const variables = new Variables();
   const preparer = new ExpressionPreparer(scope, table, variables);
 
@@ -52,6 +54,8 @@ function prepareClauses(syntax: SelectStatement, scope: Scope): Clauses {
     keyspace: scope.defaultKeyspace,
     table,
     virtual,
+    fragmentsOf,
+    bypassCache: syntax.bypassCache,
     where,
     ordering,
     groupKey: picksFirstRows ? undefined : groupKey,
@@ -69,6 +73,15 @@ function prepareClauses(syntax: SelectStatement, scope: Scope): Clauses {
     timeout: syntax.timeout && prepareTimeout(syntax.timeout, preparer),
     variables: variables.specs(),
   };
+}
+
+function resolveSource(syntax: SelectStatement, scope: Scope): Pick<SelectPlan, "table" | "virtual" | "fragmentsOf"> {
+  const { table, virtual } = scope.table(syntax.table);
+  if (!syntax.fragments) return { table, virtual, fragmentsOf: undefined };
+  if (virtual) throw invalid(`${table.keyspace}.${table.name} is computed, so it has no mutation fragments`);
+  if (syntax.orderBy.length > 0)
+    throw invalid("ORDER BY is not supported in SELECT FROM MUTATION_FRAGMENTS() statements");
+  return { table: fragmentTableOf(table), virtual, fragmentsOf: table };
 }
 
 function checkPerPartitionLimit({ perPartitionLimit, distinct, groupBy }: SelectStatement, aggregates: boolean): void {

@@ -32,6 +32,9 @@ export interface SelectPlan {
 
   readonly table: Table;
   readonly virtual: VirtualTable | undefined;
+  /** With MUTATION_FRAGMENTS, the stored table, from which `table` is derived. */
+  readonly fragmentsOf: Table | undefined;
+  readonly bypassCache: boolean;
   readonly where: ReadWhere;
   readonly ordering: Ordering;
   readonly layout: RowLayout;

@@ -22,6 +22,8 @@ export interface Ordering {
 export interface SelectStatement {
   readonly kind: "select";
   readonly table: QualifiedName;
+  /** `FROM MUTATION_FRAGMENTS(table)`. */
+  readonly fragments: boolean;
   readonly json: boolean;
   readonly distinct: boolean;
   readonly selectors: readonly Selector[] | "*";

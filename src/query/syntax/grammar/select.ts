@@ -13,11 +13,14 @@ export function parseSelect(tokens: Tokens): SelectStatement {
   const distinct = acceptModifier(tokens, "distinct");
   const selectors = tokens.accept("*") ? "*" : tokens.separated(",", parseAliasedSelector);
   tokens.expect("from");
-  const table = tokens.tableName();
-  if (table.name === "mutation_fragments" && tokens.at("(")) throw notSupported("MUTATION_FRAGMENTS() queries");
+  const first = tokens.tableName();
+  const fragments = first.keyspace === undefined && first.name === "mutation_fragments" && tokens.accept("(");
+  const table = fragments ? tokens.tableName() : first;
+  if (fragments) tokens.expect(")");
   return {
     kind: "select",
     table,
+    fragments,
     json,
     distinct,
     selectors,

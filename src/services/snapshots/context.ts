@@ -1,0 +1,21 @@
+/** What the work on snapshots needs of the node. */
+import type { MetadataStore, Placement } from "../../model/cluster/metadata.ts";
+import { invalid } from "../../model/errors.ts";
+import type { Table } from "../../model/schema/table.ts";
+import type { Env } from "../../platform/env.ts";
+import type { NodeMaintenance } from "../maintenance/node-maintenance.ts";
+
+export interface SnapshotContext {
+  readonly env: Env;
+  readonly dataDirectory: string;
+  readonly metadata: MetadataStore;
+  readonly maintenance: NodeMaintenance;
+  /** The statements that recreate the table and its types. */
+  describe(table: Table): string;
+}
+
+export function requirePlacement({ metadata }: SnapshotContext, storageId: number): Placement {
+  const placement = metadata.current.placements.get(storageId);
+  if (!placement) throw invalid("The table was dropped or truncated meanwhile");
+  return placement;
+}
