@@ -1,4 +1,6 @@
 /** TRUNCATE is one change of metadata: the table takes a new storage id, and storage discards the old one's data. */
+import type { Metadata, MetadataPlan } from "../../model/cluster/metadata.ts";
+import type { HostId } from "../../model/cluster/tablet-map.ts";
 import { deliver } from "../../model/completion.ts";
 import { DatabaseError } from "../../model/errors.ts";
 import { ExpressionPreparer } from "../expression/preparer.ts";
@@ -25,11 +27,12 @@ export function prepareTruncate(statement: TruncateStatement, scope: Scope): Sta
     const deadlineMs = env.clock.monotonicMs() + (request.timeoutMs ?? Infinity);
     const current = store.current.keyspaces.get(keyspace)?.tables.get(name);
     if (settings.auto_snapshot && current) await snapshots.beforeRemoval("truncate", [current]);
-    await store.change((metadata) => {
+    const plan: MetadataPlan = (metadata) => {
       new Planning(metadata, keyspace, env).table(name);
       if (env.clock.monotonicMs() < deadlineMs) return [{ kind: "truncate-table", keyspace, name }];
       throw new DatabaseError({ kind: "no-answer" }, `Truncating ${keyspace}.${name} timed out, and removed nothing`);
-    });
+    };
+    await store.change(plan, { mustReach: (metadata) => holdersOf(metadata, keyspace, name) });
     return voidResult;
   }
 
@@ -41,4 +44,11 @@ export function prepareTruncate(statement: TruncateStatement, scope: Scope): Sta
     tables: [table],
     execute: (request, reply) => deliver(truncate(request), reply),
   };
+}
+
+/** A replica that missed the truncation would go on serving the old rows. */
+function holdersOf(metadata: Metadata, keyspace: string, name: string): HostId[] {
+  const table = metadata.keyspaces.get(keyspace)?.tables.get(name);
+  const tablets = (table && metadata.placements.get(table.storageId)?.tablets.tablets) ?? [];
+  return [...new Set(tablets.flatMap(({ replicas }) => replicas.map(({ host }) => host)))];
 }
