@@ -53,7 +53,7 @@ export class Membership {
     const gossip = await Gossip.start({ env, messaging, workdir, seeds, state });
     const membership = new Membership(parts, group0, gossip, storagePort);
     const self = { address: broadcast, port: storagePort };
-    await life.interruptible(group0.join(definition, { self, seeds, send: messaging.send.bind(messaging) }));
+    await life.interruptible(group0.join(definition, { self, seeds }));
     return membership;
   }
 

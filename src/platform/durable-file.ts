@@ -9,15 +9,20 @@ import { errorCodeOf } from "./system-error.ts";
  */
 export async function replaceFile(disk: Disk, path: string, bytes: Uint8Array): Promise<void> {
   const temporaryPath = `${path}.tmp`;
-  const file = await disk.open(temporaryPath, "create");
+  await writeSyncedFile(disk, temporaryPath, bytes);
+  await disk.rename(temporaryPath, path);
+  await disk.syncDirectory(dirname(path));
+}
+
+/** Its name is not durable yet. */
+export async function writeSyncedFile(disk: Disk, path: string, bytes: Uint8Array): Promise<void> {
+  const file = await disk.open(path, "create");
   try {
     await file.write(bytes, 0);
     await file.sync();
   } finally {
     await file.close();
   }
-  await disk.rename(temporaryPath, path);
-  await disk.syncDirectory(dirname(path));
 }
 
 /** Undefined if there is no such file. */

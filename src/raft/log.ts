@@ -3,20 +3,22 @@
  * handed out. Always `snapshot.index <= applied <= commitIndex <= last.index`, and committed entries never change.
  */
 import { assert } from "../model/errors.ts";
-import type { Effects, Entry, EntryId, Snapshot } from "./protocol.ts";
+import type { Configuration, Effects, Entry, EntryId, Snapshot, Stored } from "./protocol.ts";
 
 export class RaftLog<Command, State> {
   snapshot: Snapshot<State>;
   commitIndex: number;
-  #entries: Entry<Command>[];
+  #entries: Entry<Command>[] = [];
+  /** Those of the entries that hold a configuration. */
+  #reconfigurations: Entry<Command>[] = [];
   #handedToApply: number;
   #handedToStore: number;
   #snapshotIsNew = false;
 
-  constructor(snapshot: Snapshot<State>, entries: readonly Entry<Command>[]) {
+  constructor({ snapshot, entries, commitIndex }: Stored<Command, State>) {
     this.snapshot = snapshot;
-    this.#entries = [...entries];
-    this.commitIndex = snapshot.index;
+    this.#keepOnly([...entries]);
+    this.commitIndex = Math.max(commitIndex, snapshot.index);
     this.#handedToApply = snapshot.index;
     this.#handedToStore = this.last.index;
   }
@@ -24,6 +26,20 @@ export class RaftLog<Command, State> {
   get last(): EntryId {
     const { term, index } = this.#entries.at(-1) ?? this.snapshot;
     return { term, index };
+  }
+
+  /** The latest, committed or not. */
+  get configuration(): Configuration {
+    return this.#reconfigurations.at(-1)?.configuration ?? this.snapshot.configuration;
+  }
+
+  get isConfigurationCommitted(): boolean {
+    return (this.#reconfigurations.at(-1)?.index ?? 0) <= this.commitIndex;
+  }
+
+  configurationAt(index: number): Configuration {
+    const entry = this.#reconfigurations.findLast((reconfiguration) => reconfiguration.index <= index);
+    return entry?.configuration ?? this.snapshot.configuration;
   }
 
   /** Undefined past the end, and inside the snapshot. */
@@ -59,8 +75,9 @@ export class RaftLog<Command, State> {
       if (this.has(entry)) continue;
       assert(entry.index > this.commitIndex, "a committed entry is never replaced");
       assert(entry.index <= this.last.index + 1, "the log has no gaps");
-      this.#entries.length = entry.index - this.snapshot.index - 1;
+      if (entry.index <= this.last.index) this.#keepOnly(this.#entries.filter(({ index }) => index < entry.index));
       this.#entries.push(entry);
+      if (entry.configuration) this.#reconfigurations.push(entry);
       this.#handedToStore = Math.min(this.#handedToStore, entry.index - 1);
     }
   }
@@ -73,7 +90,7 @@ export class RaftLog<Command, State> {
   restore(snapshot: Snapshot<State>): void {
     if (snapshot.index > this.commitIndex && !this.has(snapshot)) {
       this.snapshot = snapshot;
-      this.#entries = [];
+      this.#keepOnly([]);
       this.#snapshotIsNew = true;
       this.#handedToApply = snapshot.index;
       this.#handedToStore = snapshot.index;
@@ -86,8 +103,9 @@ export class RaftLog<Command, State> {
     assert(!this.#snapshotIsNew, "the state follows the log");
     const index = this.#handedToApply;
     const term = this.termAt(index) as number;
-    this.#entries = this.after(index);
-    this.snapshot = { term, index, voters: this.snapshot.voters, state };
+    const configuration = this.configurationAt(index);
+    this.#keepOnly(this.after(index));
+    this.snapshot = { term, index, configuration, state };
   }
 
   takeEffects(): Pick<Effects<Command, State>, "snapshot" | "entries" | "committed"> {
@@ -98,5 +116,10 @@ export class RaftLog<Command, State> {
     this.#handedToStore = this.last.index;
     this.#handedToApply = this.commitIndex;
     return { snapshot, entries, committed };
+  }
+
+  #keepOnly(entries: Entry<Command>[]): void {
+    this.#entries = entries;
+    this.#reconfigurations = entries.filter(({ configuration }) => configuration);
   }
 }

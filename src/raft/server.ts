@@ -1,113 +1,211 @@
 /**
- * One member of a Raft group, as a pure state machine: ticks, messages and proposals go in, and `takeEffects` says
+ * One member of a Raft group, as a pure state machine: ticks, messages and requests go in, and `takeEffects` says
  * what to store, send and apply. It does no I/O and never waits, so its state cannot change under it.
  *
  * A server that misses its leader first asks whether it would win (the pre-vote), and only then enters a new term.
- * One that was cut off therefore cannot unseat a working leader on its return.
+ * One that was cut off, or removed without knowing it, therefore cannot unseat a working leader.
  */
+import { assert } from "../model/errors.ts";
+import { hasVote, isQuorum, isSoleVoter, membersOf } from "./configuration.ts";
 import { Leadership } from "./leadership.ts";
+import { defaultLimits, type Limits } from "./limits.ts";
 import { RaftLog } from "./log.ts";
-import type { Ballot, Effects, EntryId, Message, MessageBody, ServerId, Stored } from "./protocol.ts";
+import type { FollowerState } from "./progress.ts";
+import type * as raft from "./protocol.ts";
+import type { ServerId } from "./protocol.ts";
+import { Requests } from "./requests.ts";
 
-/** A leader sends a heartbeat at every tick. A follower waits between this many and twice as many for one. */
-const electionTicks = 10;
+export interface ServerOptions {
+  readonly id: ServerId;
+  /** Unique to this start of this server. */
+  readonly session: string;
+  /** Gives random numbers in [0, 1), which keep candidates from tying for ever. */
+  readonly fraction: () => number;
+  readonly limits?: Partial<Limits>;
+}
 
 type Role<Command, State> =
   | { readonly name: "follower"; readonly leader: ServerId | undefined }
   | { readonly name: "pre-candidate" | "candidate"; readonly votes: Set<ServerId> }
   | { readonly name: "leader"; readonly leadership: Leadership<Command, State> };
 
+const leaderless = { name: "follower", leader: undefined } as const;
+
 export class RaftServer<Command, State> {
   readonly #id: ServerId;
   readonly #fraction: () => number;
+  readonly #limits: Limits;
   readonly #log: RaftLog<Command, State>;
-  #ballot: Ballot;
-  #handedBallot: Ballot;
-  #role: Role<Command, State> = { name: "follower", leader: undefined };
-  #outbox: Message<Command, State>[] = [];
+  readonly #requests: Requests<Command>;
+  #ballot: raft.Ballot;
+  #handedBallot: raft.Ballot;
+  #handedCommitIndex: number;
+  #role: Role<Command, State> = leaderless;
+  #outbox: raft.Message<Command, State>[] = [];
   #quietTicks = 0;
   #patienceTicks = 0;
 
-  /** `fraction` gives random numbers in [0, 1), which keep candidates from tying for ever. */
-  constructor(id: ServerId, stored: Stored<Command, State>, fraction: () => number) {
+  constructor({ id, session, fraction, limits }: ServerOptions, stored: raft.Stored<Command, State>) {
     this.#id = id;
     this.#fraction = fraction;
-    this.#log = new RaftLog(stored.snapshot, stored.entries);
+    this.#limits = { ...defaultLimits, ...limits };
+    this.#log = new RaftLog(stored);
+    this.#requests = new Requests(session, (body) => this.#send(this.status.leader, body));
     this.#ballot = stored.ballot;
     this.#handedBallot = stored.ballot;
+    this.#handedCommitIndex = this.#log.commitIndex;
     this.#restartTimer();
-    if (stored.snapshot.voters.length === 1) this.#campaign("pre-candidate");
+    if (isSoleVoter(this.configuration, id)) this.#campaign("pre-candidate");
   }
 
-  get status(): { readonly role: Role<Command, State>["name"]; readonly term: number } {
-    return { role: this.#role.name, term: this.#ballot.term };
+  get status(): raft.Status {
+    const role = this.#role;
+    const leader = role.name === "leader" ? this.#id : role.name === "follower" ? role.leader : undefined;
+    return { role: role.name, term: this.#ballot.term, leader };
+  }
+
+  /** The latest, committed or not. */
+  get configuration(): raft.Configuration {
+    return this.#log.configuration;
+  }
+
+  get commitIndex(): number {
+    return this.#log.commitIndex;
+  }
+
+  /** Undefined unless this server leads. */
+  get followers(): ReadonlyMap<ServerId, FollowerState> | undefined {
+    return this.#leadership?.followers;
   }
 
   tick(): void {
-    if (this.#role.name === "leader") this.#role.leadership.broadcast();
-    else if (++this.#quietTicks >= this.#patienceTicks) this.#campaign("pre-candidate");
+    const leadership = this.#leadership;
+    leadership?.tick();
+    if (leadership && !leadership.hasQuorum) this.#follow(undefined);
+    if (!leadership && ++this.#quietTicks >= this.#patienceTicks) this.#campaign("pre-candidate");
+    this.#requests.repeat(this.#ballot.term);
   }
 
-  /** Undefined unless this server leads. The command took effect if an entry with this very id is committed. */
-  propose(command: Command): EntryId | undefined {
-    return this.#role.name === "leader" ? this.#role.leadership.append({ command }) : undefined;
+  /** Gives the number under which the outcome will come; undefined if no leader is known, or too many are open. */
+  propose(command: Command): number | undefined {
+    const isFull = this.#requests.openProposals >= this.#limits.openProposals;
+    return isFull || this.status.leader === undefined ? undefined : this.#requests.propose(this.#ballot.term, command);
   }
 
-  receive(message: Message<Command, State>): void {
+  /** Gives a barrier's number. When it is passed, this server has applied all that was committed before this call. */
+  readBarrier(): number {
+    return this.#requests.readBarrier();
+  }
+
+  /** False unless this server leads and is ready for it. Members that are in neither list are removed. */
+  reconfigure(voters: readonly ServerId[], nonVoters: readonly ServerId[]): boolean {
+    assert(voters.length > 0 && !voters.some((id) => nonVoters.includes(id)), "a group has voters, and they vote");
+    return this.#leadership?.reconfigure(voters, nonVoters) ?? false;
+  }
+
+  /** To the voter best placed for it, unless one is named. False if that cannot even be tried. */
+  transferLeadership(to?: ServerId): boolean {
+    return this.#leadership?.handOver(to) ?? false;
+  }
+
+  receive(message: raft.Message<Command, State>): void {
     const isForecast = "pre" in message && message.pre && (message.kind === "vote-request" || message.granted);
     if (message.term > this.#ballot.term && !isForecast) {
       this.#ballot = { term: message.term, votedFor: null };
-      this.#role = { name: "follower", leader: undefined };
+      if (this.#leadership) this.#restartTimer();
+      this.#role = leaderless;
     }
     if (message.kind === "vote-request") this.#considerVote(message);
     else if (message.kind === "vote") this.#countVote(message);
-    else if (message.kind === "append" || message.kind === "snapshot") this.#follow(message);
-    else if (message.term === this.#ballot.term && this.#role.name === "leader") {
-      this.#role.leadership[message.kind](message.from, message.index);
-    }
+    else if (message.term === this.#ballot.term) this.#receiveInTerm(message.from, message);
+    // Only our term matters, which deposes the sender.
+    else if (message.kind === "append") this.#send(message.from, { kind: "rejected", tried: 0, index: 0, round: 0 });
   }
 
   /** Undefined if there is nothing to do. */
-  takeEffects(): Effects<Command, State> | undefined {
-    const ballot = this.#ballot === this.#handedBallot ? undefined : this.#ballot;
+  takeEffects(): raft.Effects<Command, State> | undefined {
     const { snapshot, entries, committed } = this.#log.takeEffects();
+    const ballot = this.#ballot === this.#handedBallot ? undefined : this.#ballot;
+    const commitIndex = snapshot || entries.length > 0 || this.#mustStoreCommit ? this.commitIndex : undefined;
+    const outcomes = this.#requests.settle(snapshot?.term, committed);
+    const passedBarrier = this.#requests.passBarrier(this.commitIndex);
     const messages = this.#outbox;
     this.#handedBallot = this.#ballot;
+    this.#handedCommitIndex = commitIndex ?? this.#handedCommitIndex;
     this.#outbox = [];
-    const isIdle = !ballot && !snapshot && entries.length + messages.length + committed.length === 0;
-    return isIdle ? undefined : { ballot, snapshot, entries, messages, committed };
+    const isIdle = !ballot && commitIndex === undefined && !passedBarrier && messages.length + committed.length === 0;
+    return isIdle
+      ? undefined
+      : { ballot, snapshot, entries, commitIndex, messages, committed, outcomes, passedBarrier };
   }
 
   /** Reports that these effects are durable. */
-  stored({ entries }: Effects<Command, State>): void {
+  stored({ entries }: raft.Effects<Command, State>): void {
     const last = entries.at(-1);
-    if (last && this.#role.name === "leader" && this.#log.has(last)) {
-      this.#role.leadership.accepted(this.#id, last.index);
-    }
+    if (last && this.#log.has(last)) this.#leadership?.stored(last.index);
+    this.#resignIfRemoved();
   }
 
   /** Takes the state that all effects so far have built, and gives what may be stored in place of the old log. */
-  compact(state: State): Stored<Command, State> {
+  compact(state: State): raft.Stored<Command, State> {
     this.#log.compact(state);
-    const { snapshot } = this.#log;
-    return { ballot: this.#ballot, snapshot, entries: this.#log.after(snapshot.index) };
+    const { snapshot, commitIndex } = this.#log;
+    return { ballot: this.#ballot, snapshot, entries: this.#log.after(snapshot.index), commitIndex };
+  }
+
+  get #leadership(): Leadership<Command, State> | undefined {
+    return this.#role.name === "leader" ? this.#role.leadership : undefined;
+  }
+
+  /** A sole voter saves itself the write: after a restart it commits its whole log again, at once. */
+  get #mustStoreCommit(): boolean {
+    return this.commitIndex > this.#handedCommitIndex && !isSoleVoter(this.configuration, this.#id);
+  }
+
+  #receiveInTerm(from: ServerId, message: raft.FromLeader<Command, State> | raft.ToLeader<Command>): void {
+    switch (message.kind) {
+      case "append":
+        this.#follow(from);
+        this.#send(from, this.#append(message));
+        break;
+      case "snapshot":
+        this.#follow(from);
+        this.#log.restore(message.snapshot);
+        this.#send(from, { kind: "accepted", index: this.commitIndex, round: 0 });
+        break;
+      case "barrier":
+        this.#requests.confirmBarrier(message.id, message.index);
+        break;
+      case "take-over":
+        this.#campaign("candidate");
+        break;
+      default:
+        this.#leadership?.receive(from, message);
+        this.#resignIfRemoved();
+    }
   }
 
   #campaign(name: "pre-candidate" | "candidate"): void {
+    this.#follow(undefined);
+    // One whose removal is not committed may hold the only log that can win, though its own vote does not count.
+    const configurations = [this.configuration, this.#log.configurationAt(this.commitIndex)];
+    if (!configurations.some((configuration) => hasVote(configuration, this.#id))) return;
     const pre = name === "pre-candidate";
     const term = this.#ballot.term + 1;
     if (!pre) this.#ballot = { term, votedFor: this.#id };
     this.#role = { name, votes: new Set() };
-    this.#restartTimer();
-    for (const voter of this.#log.snapshot.voters) {
-      if (voter !== this.#id) this.#send(voter, { kind: "vote-request", pre, last: this.#log.last }, term);
+    for (const member of membersOf(this.configuration)) {
+      if (member === this.#id || !hasVote(this.configuration, member)) continue;
+      this.#send(member, { kind: "vote-request", pre, last: this.#log.last }, term);
     }
     this.#countVote({ from: this.#id, term, pre, granted: true });
   }
 
-  #considerVote({ from, term, pre, last }: { from: ServerId; term: number; pre: boolean; last: EntryId }): void {
+  /** Whether this server has a vote is for the candidate to know, whose configuration may be newer. */
+  #considerVote({ from, term, pre, last }: { from: ServerId; term: number; pre: boolean; last: raft.EntryId }): void {
+    const hearsLeader = this.status.leader !== undefined && this.#quietTicks < this.#limits.electionTicks;
     const isFree = pre
-      ? term > this.#ballot.term && !this.#hearsLeader()
+      ? term > this.#ballot.term && !hearsLeader
       : term === this.#ballot.term && (this.#ballot.votedFor ?? from) === from;
     const granted = isFree && !this.#log.isAheadOf(last);
     if (granted && !pre) {
@@ -119,58 +217,56 @@ export class RaftServer<Command, State> {
 
   #countVote({ from, term, pre, granted }: { from: ServerId; term: number; pre: boolean; granted: boolean }): void {
     const role = this.#role;
-    const { voters } = this.#log.snapshot;
     if (role.name !== (pre ? "pre-candidate" : "candidate") || term !== this.#ballot.term + Number(pre)) return;
-    if (!granted || !voters.includes(from) || role.votes.add(from).size <= voters.length / 2) return;
+    if (granted) role.votes.add(from);
+    if (!isQuorum(this.configuration, (id) => role.votes.has(id))) return;
     if (pre) this.#campaign("candidate");
     else this.#lead();
   }
 
   #lead(): void {
-    const leadership = new Leadership(this.#id, this.#ballot.term, this.#log, (to, body) => this.#send(to, body));
+    const { term } = this.#ballot;
+    const leadership = new Leadership(this.#id, term, this.#log, this.#limits, (to, body) => this.#send(to, body));
     this.#role = { name: "leader", leadership };
-    // Committing this entry commits whatever earlier leaders left.
-    leadership.append({});
-  }
-
-  #follow(message: Message<Command, State> & { kind: "append" | "snapshot" }): void {
-    if (message.term < this.#ballot.term) {
-      // Only our term matters, which deposes the sender.
-      this.#send(message.from, { kind: "rejected", index: this.#log.last.index });
-      return;
-    }
-    this.#role = { name: "follower", leader: message.from };
     this.#restartTimer();
-    if (message.kind === "snapshot") this.#log.restore(message.snapshot);
-    const committed = { kind: "accepted", index: this.#log.commitIndex } as const;
-    this.#send(message.from, message.kind === "snapshot" ? committed : this.#append(message));
+    this.#requests.repeat(term);
   }
 
-  #append(message: MessageBody<Command, State> & { kind: "append" }): MessageBody<Command, State> {
-    const { previous, entries, commitIndex } = message;
+  #resignIfRemoved(): void {
+    if (!this.#leadership?.isRemoved) return;
+    this.transferLeadership();
+    this.#follow(undefined);
+  }
+
+  #follow(leader: ServerId | undefined): void {
+    const isNew = leader !== this.status.leader;
+    this.#role = { name: "follower", leader };
+    this.#restartTimer();
+    if (isNew) this.#requests.repeat(this.#ballot.term);
+  }
+
+  #append(message: raft.FromLeader<Command, State> & { kind: "append" }): raft.ToLeader<Command> {
+    const { previous, entries, commitIndex, round } = message;
     // What is committed matches every later leader's log, also where a snapshot hides its terms.
-    const known = this.#log.commitIndex;
+    const known = this.commitIndex;
     if (previous.index > known && !this.#log.has(previous)) {
-      return { kind: "rejected", index: this.#log.lastPossibleMatch(previous) };
+      return { kind: "rejected", tried: previous.index, index: this.#log.lastPossibleMatch(previous), round };
     }
     this.#log.append(entries.filter((entry) => entry.index > known));
     const index = Math.max(known, previous.index + entries.length);
     this.#log.commit(Math.min(commitIndex, index));
-    return { kind: "accepted", index };
-  }
-
-  #hearsLeader(): boolean {
-    const role = this.#role;
-    if (role.name === "leader") return true;
-    return role.name === "follower" && role.leader !== undefined && this.#quietTicks < electionTicks;
+    return { kind: "accepted", index, round };
   }
 
   #restartTimer(): void {
     this.#quietTicks = 0;
-    this.#patienceTicks = Math.floor(electionTicks * (1 + this.#fraction()));
+    this.#patienceTicks = Math.floor(this.#limits.electionTicks * (1 + this.#fraction()));
   }
 
-  #send(to: ServerId, body: MessageBody<Command, State>, term = this.#ballot.term): void {
-    this.#outbox.push({ ...body, from: this.#id, to, term });
+  #send(to: ServerId | undefined, body: raft.MessageBody<Command, State>, term = this.#ballot.term): void {
+    if (to === undefined) return;
+    const message = { ...body, from: this.#id, to, term };
+    if (to === this.#id) this.receive(message);
+    else if (this.#outbox.length < this.#limits.queuedMessages) this.#outbox.push(message);
   }
 }

@@ -1,75 +1,92 @@
-/** Random losses, repeats, reordering, partitions, slow disks and restarts, and then a demand for agreement. */
-import { expect, test } from "bun:test";
-import { SeededRandom } from "../support/simulated-env/seeded-random.ts";
+/** Seeded fault runs, and proof that they can fail. RAFT_SEEDS sets the number of runs. */
+import { afterAll, expect, test } from "bun:test";
+import { cpSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { runWithFaults } from "./fault-run.ts";
 import { Group } from "./group.ts";
+import { Safety } from "./safety.ts";
 
-/** Throws if a term has two leaders or an index two committed entries. */
-function watchSafety() {
-  const leaders = new Map();
-  const committed = new Map();
-  const same = (map, key, value) => {
-    if ((map.get(key) ?? value) !== value) throw new Error(`${key} was ${map.get(key)}, and is now ${value}`);
-    map.set(key, value);
-  };
-  const observe = (id, effects) => {
-    for (const { kind, term } of effects.messages) if (kind === "append") same(leaders, term, id);
-    for (const { index, term, command } of effects.committed) same(committed, index, `${term}:${command ?? ""}`);
-  };
-  const commands = () => [...committed].sort(([a], [b]) => a - b).flatMap(([, entry]) => entry.split(":")[1] || []);
-  return { observe, commands, leaders };
-}
+const seeds = Number(process.env.RAFT_SEEDS ?? 50);
 
-function misbehave(group, ids, random) {
-  let isolated = [];
-  for (let step = 0; step < 4000; step++) {
-    const id = random.pick(ids);
-    const roll = random.fraction();
-    if (roll < 0.3) group.server(id).tick();
-    else if (roll < 0.35) group.server(id).propose(`c${step}`);
-    else if (roll < 0.355) group.restart(id);
-    else if (roll < 0.36) group.compact(id);
-    else if (roll < 0.366) isolated = ids.filter(() => random.chance(0.35));
-    else if (roll < 0.4) group.begin(id);
-    else if (roll < 0.65) group.settle(id);
-    else deliverSome(group, isolated, random);
-  }
-}
-
-function deliverSome(group, isolated, random) {
-  for (let count = 0; count < 3 && group.inFlight.length > 0; count++) {
-    const [message] = group.inFlight.splice(random.between(0, group.inFlight.length - 1), 1);
-    if (random.chance(0.05)) group.inFlight.push(message);
-    const isCut = isolated.includes(message.from) !== isolated.includes(message.to);
-    if (!isCut && random.chance(0.9)) group.server(message.to).receive(message);
-  }
-}
-
-test.each([2, 3, 5])("%d voters never disagree, and converge when the faults stop", (size) => {
-  const ids = [..."abcde"].slice(0, size);
-  const totals = { terms: 0, commands: 0 };
-  for (let seed = 0; seed < 40; seed++) {
-    const random = new SeededRandom(seed);
-    const safety = watchSafety();
-    const group = new Group(ids, () => random.fraction(), safety.observe);
-    misbehave(group, ids, random);
-    for (let round = 0; round < 100; round++) {
-      for (const id of ids) group.server(id).tick();
-      if (round === 90) for (const id of ids) group.server(id).propose("last");
-      group.deliverAll();
+/** Gives the first failure among so many seeds whose message holds the words. */
+function firstFailure(count, run, words = "") {
+  for (let seed = 0; seed < count; seed++) {
+    try {
+      run(seed);
+    } catch (error) {
+      if (error.message.includes(words)) return `${error.message} (seed ${seed})`;
     }
-    const commands = safety.commands();
-    expect(commands.at(-1), `seed ${seed}`).toBe("last");
-    for (const { state } of group.members.values()) expect(state, `seed ${seed}`).toEqual(commands);
-    totals.terms += safety.leaders.size;
-    totals.commands += commands.length;
   }
+}
+
+test("servers never disagree, and converge when the faults stop", { timeout: seeds * 300 }, () => {
+  const totals = {};
+  const failure = firstFailure(seeds, (seed) => {
+    const { counts, leaders } = runWithFaults(seed);
+    for (const [name, count] of Object.entries({ ...counts, terms: leaders.size })) {
+      totals[name] = (totals[name] ?? 0) + count;
+    }
+  });
+  expect(failure).toBeUndefined();
   // A run in which little happens would prove little.
-  expect(totals.terms).toBeGreaterThan(100);
-  expect(totals.commands).toBeGreaterThan(400);
+  for (const [name, total] of Object.entries(totals)) expect(total, name).toBeGreaterThan(seeds / 2);
 });
 
+const scratch = mkdtempSync(join(tmpdir(), "messina-raft-"));
+afterAll(() => rmSync(scratch, { recursive: true }));
+
+/** A copy of the server with one piece of its source replaced. */
+async function plant(file, right, wrong) {
+  const copy = mkdtempSync(join(scratch, "bug-"));
+  for (const path of ["raft", "model/errors.ts"]) {
+    cpSync(join(import.meta.dir, "../../src", path), join(copy, path), { recursive: true });
+  }
+  const source = readFileSync(join(copy, "raft", file), "utf8");
+  expect(source).toContain(right);
+  writeFileSync(join(copy, "raft", file), source.replace(right, wrong));
+  return (await import(join(copy, "raft/server.ts"))).RaftServer;
+}
+
+test.each([
+  ["voting twice", "server.ts", "(this.#ballot.votedFor ?? from) === from", "true", "election safety"],
+  ["voting for a shorter log", "server.ts", " && !this.#log.isAheadOf(last)", "", "leader completeness"],
+  [
+    "appending after another term",
+    "server.ts",
+    "!this.#log.has(previous)",
+    "previous.index > this.#log.last.index",
+    "log matching",
+  ],
+  [
+    "committing on a minority",
+    "configuration.ts",
+    "[ids.length >> 1]",
+    "[(ids.length - 1) >> 1]",
+    "state machine safety",
+  ],
+  [
+    "ignoring the former voters",
+    "configuration.ts",
+    "ofMajority(configuration.formerVoters)",
+    "mark",
+    "leader completeness",
+  ],
+  ["forgetting the commit index", "server.ts", " || this.#mustStoreCommit", "", "never going back"],
+  ["taking a proposal again", "leadership.ts", "id.sequence !== expected", "false", "no duplicates"],
+  ["giving up on a proposal early", "requests.ts", "term < (committed", "term <= (committed", "true outcomes"],
+  ["reading without a quorum", "leadership.ts", "round > confirmed", "false", "fresh reads"],
+  ["reading before applying", "requests.ts", " || barrier.index > appliedIndex", "", "fresh reads"],
+  ["never sending a snapshot", "progress.ts", "this.#snapshotTicksLeft === 0", "false", "convergence"],
+])("the runs catch %s", async (_bug, file, right, wrong, promise) => {
+  const Server = await plant(file, right, wrong);
+  expect(firstFailure(300, (seed) => runWithFaults(seed, Server), promise)).toContain(promise);
+});
+
+const threeVoters = () => new Group(["a", "b", "c"], { fraction: () => 0, observe: new Safety().observe });
+
 test("an entry of an earlier term is not committed by counting its copies", () => {
-  const group = new Group(["a", "b", "c"], () => 0, watchSafety().observe);
+  const group = threeVoters();
   const elect = () => {
     for (let tick = 0; tick < 10; tick++) group.server("a").tick();
     group.deliverAll(({ kind }) => kind.startsWith("vote"));
@@ -80,7 +97,7 @@ test("an entry of an earlier term is not committed by counting its copies", () =
   group.restart("a");
   elect();
   const accept = (index) => {
-    group.server("a").receive({ kind: "accepted", index, from: "b", to: "a", term: 2 });
+    group.server("a").receive({ kind: "accepted", index, round: 0, from: "b", to: "a", term: 2 });
     group.settle("a");
     return [...group.members.get("a").state];
   };
@@ -88,9 +105,9 @@ test("an entry of an earlier term is not committed by counting its copies", () =
 });
 
 test("a follower commits no further than its log is known to match", () => {
-  const group = new Group(["a", "b", "c"], () => 0, watchSafety().observe);
+  const group = threeVoters();
   const append = (from, term, previous, entries, commitIndex) =>
-    group.server("c").receive({ kind: "append", from, to: "c", term, previous, entries, commitIndex });
+    group.server("c").receive({ kind: "append", from, to: "c", term, previous, entries, commitIndex, round: 0 });
   const entries = ["kept", "replaced"].map((command, place) => ({ term: 1, index: place + 1, command }));
   append("a", 1, { term: 0, index: 0 }, entries, 0);
   append("b", 2, { term: 1, index: 1 }, [], 2);

@@ -4,16 +4,16 @@ import { RaftServer } from "../../src/raft/server.ts";
 export class Group {
   members = new Map();
   inFlight = [];
-  #fraction;
-  #observe;
+  #options;
+  #starts = 0;
 
-  /** `observe(id, effects)` sees every effect just before it is carried out. */
-  constructor(voters, fraction, observe) {
-    this.#fraction = fraction;
-    this.#observe = observe;
-    const snapshot = { term: 0, index: 0, voters, state: [] };
-    for (const id of voters) {
-      this.members.set(id, { stored: { ballot: { term: 0, votedFor: null }, snapshot, entries: [] } });
+  /** `observe(id, effects, member)` sees every effect once it has been carried out. */
+  constructor(voters, { spares = [], Server = RaftServer, ...options }) {
+    this.#options = { Server, ...options };
+    for (const id of [...voters, ...spares]) {
+      const configuration = { voters: voters.includes(id) ? voters : [], formerVoters: [], nonVoters: [] };
+      const snapshot = { term: 0, index: 0, configuration, state: [] };
+      this.members.set(id, { stored: { ballot: { term: 0, votedFor: null }, snapshot, entries: [], commitIndex: 0 } });
       this.restart(id);
     }
   }
@@ -24,8 +24,9 @@ export class Group {
 
   /** Loses all that is not stored. */
   restart(id) {
+    const { Server, fraction, limits } = this.#options;
     const member = this.members.get(id);
-    member.server = new RaftServer(id, member.stored, this.#fraction);
+    member.server = new Server({ id, session: `${id}${++this.#starts}`, fraction, limits }, member.stored);
     member.state = [...member.stored.snapshot.state];
     member.taken = undefined;
   }
@@ -40,13 +41,13 @@ export class Group {
   settle(id) {
     const member = this.members.get(id);
     for (let effects = this.begin(id); effects; effects = this.begin(id)) {
-      this.#observe(id, effects);
       member.stored = store(member.stored, effects);
       member.server.stored(effects);
       this.inFlight.push(...effects.messages);
       if (effects.snapshot) member.state = [...effects.snapshot.state];
       member.state.push(...effects.committed.flatMap(({ command }) => command ?? []));
       member.taken = undefined;
+      this.#options.observe(id, effects, member);
     }
   }
 
@@ -67,7 +68,7 @@ export class Group {
   }
 }
 
-function store(stored, { ballot, snapshot, entries }) {
+function store(stored, { ballot = stored.ballot, snapshot, entries, commitIndex = stored.commitIndex }) {
   const kept = snapshot ? [] : stored.entries.filter(({ index }) => index < (entries[0]?.index ?? Infinity));
-  return { ballot: ballot ?? stored.ballot, snapshot: snapshot ?? stored.snapshot, entries: [...kept, ...entries] };
+  return { ballot, snapshot: snapshot ?? stored.snapshot, entries: [...kept, ...entries], commitIndex };
 }

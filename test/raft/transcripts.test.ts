@@ -1,12 +1,16 @@
 /**
  * Each transcript is a list of commands (`> ...`), each followed by what the servers then do. An entry reads
- * `index@term`. With UPDATE_TRANSCRIPTS=1 the files are rewritten; read the difference.
+ * `index@term`, and a configuration `{former voters->voters+non-voters}`.
+ * With UPDATE_TRANSCRIPTS=1 the files are rewritten; read the difference.
  */
 import { expect, test } from "bun:test";
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { Group } from "./group.ts";
 
-const showEntry = ({ index, term, command }) => `${index}@${term}${command ? `=${command}` : ""}`;
+const showMembers = ({ voters, formerVoters, nonVoters }) =>
+  `{${formerVoters.length > 0 ? `${formerVoters}->` : ""}${voters}${nonVoters.length > 0 ? `+${nonVoters}` : ""}}`;
+const showEntry = ({ index, term, command, configuration }) =>
+  `${index}@${term}${command ? `=${command}` : ""}${configuration ? showMembers(configuration) : ""}`;
 const showEntries = (entries) => `[${entries.map(showEntry).join(" ")}]`;
 
 const showBody = {
@@ -17,16 +21,48 @@ const showBody = {
   snapshot: ({ snapshot }) => `snapshot ${showEntry(snapshot)}`,
   accepted: ({ index }) => `accepted ${index}`,
   rejected: ({ index }) => `rejected, try after ${index}`,
+  proposal: ({ id, command }) => `proposal ${id.sequence}=${command}`,
+  "barrier-request": ({ id }) => `barrier ${id.sequence}?`,
+  barrier: ({ id, index }) => `barrier ${id.sequence} is at ${index}`,
+  "take-over": () => "take over",
 };
 
 class Player {
   output = [];
   #group;
+  #limits;
   #isolated = [];
+  #deaf = [];
   #quiet = false;
 
-  start(...voters) {
-    this.#group = new Group(voters, () => 0, this.#show);
+  /** Before `start`, as `name=number`. */
+  limit(...pairs) {
+    this.#limits = Object.fromEntries(pairs.map((pair) => pair.split("=")).map(([name, to]) => [name, Number(to)]));
+  }
+
+  /** A name with `?` is a server that is no member yet. */
+  start(...names) {
+    const voters = names.filter((name) => !name.endsWith("?"));
+    const spares = names.filter((name) => name.endsWith("?")).map((name) => name.slice(0, -1));
+    this.#group = new Group(voters, { spares, limits: this.#limits, fraction: () => 0, observe: this.#show });
+  }
+
+  read(id) {
+    this.#group.server(id).readBarrier();
+  }
+
+  reconfigure(id, voters, nonVoters) {
+    const isBegun = this.#group.server(id).reconfigure(voters.split(","), nonVoters?.split(",") ?? []);
+    if (!isBegun) this.output.push(`${id} refuses`);
+  }
+
+  transfer(id, to) {
+    if (!this.#group.server(id).transferLeadership(to)) this.output.push(`${id} refuses`);
+  }
+
+  /** These hear nothing, and can still be heard. */
+  deafen(...ids) {
+    this.#deaf = ids;
   }
 
   tick(id, count = 1) {
@@ -61,14 +97,14 @@ class Player {
     this.#quiet = words[0] === "quietly";
     const [command, ...parameters] = words.slice(Number(this.#quiet));
     this[command](...parameters);
-    this.#group.deliverAll((message) => !this.#isLost(message));
+    this.#group?.deliverAll((message) => !this.#isLost(message));
   }
 
   #isLost({ from, to }) {
-    return this.#isolated.includes(from) || this.#isolated.includes(to);
+    return this.#isolated.includes(from) || this.#isolated.includes(to) || this.#deaf.includes(to);
   }
 
-  #show = (id, { ballot, snapshot, entries, messages, committed }) => {
+  #show = (id, { ballot, snapshot, entries, messages, committed, outcomes, passedBarrier }) => {
     const say = (text) => this.#quiet || this.output.push(`${id} ${text}`);
     if (ballot) say(`stores term ${ballot.term}, vote ${ballot.votedFor ?? "none"}`);
     if (snapshot) say(`stores snapshot ${showEntry(snapshot)}`);
@@ -78,6 +114,8 @@ class Player {
       say(`-> ${message.to} term ${message.term}: ${showBody[message.kind](message)}${fate}`);
     }
     if (committed.length > 0) say(`applies ${showEntries(committed)}`);
+    for (const [proposal, outcome] of outcomes) say(`learns that proposal ${proposal} is ${outcome}`);
+    if (passedBarrier) say(`passes barrier ${passedBarrier}`);
   };
 }
 

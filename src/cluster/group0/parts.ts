@@ -27,11 +27,7 @@ export interface Contacts {
   readonly self: Endpoint;
   /** Resolved. They may include this node, under any of its addresses. */
   readonly seeds: readonly Endpoint[];
-  /** As `Messaging.send`, to shard 0 of whichever node listens there. A `startup` failure ends the start. */
-  send(to: Endpoint, ...message: AfterFirst<Parameters<Messaging["send"]>>): void;
 }
-
-type AfterFirst<List> = List extends [unknown, ...infer Rest] ? Rest : never;
 
 /** Sees what Raft does on one node, so that a simulation can compare the nodes. */
 export interface Group0Observer {

@@ -1,19 +1,20 @@
 /** A shard's copy of the metadata. It follows what group 0 publishes, and sends its own changes there. */
 import { applyCommand, emptyMetadata, replayCommands } from "../../model/cluster/apply.ts";
+import { changesBetween } from "../../model/cluster/difference.ts";
 import type {
+  ChangeOptions,
   Metadata,
   MetadataChange,
   MetadataCommand,
   MetadataListener,
+  MetadataPlan,
   MetadataStore,
 } from "../../model/cluster/metadata.ts";
 import { decodeSnapshot } from "../../model/cluster/snapshot.ts";
 import { formatUuid, randomUuid } from "../../model/uuid.ts";
 import type { Env } from "../../platform/env.ts";
 import type { Messaging } from "../messaging/messaging.ts";
-import { awaitMetadataTurn, proposeMetadata, publishMetadata } from "./procedures.ts";
-
-type Plan = (metadata: Metadata) => readonly MetadataChange[];
+import { awaitMetadataTurn, type Plan, type Publication, proposeMetadata, publishMetadata } from "./procedures.ts";
 
 export class ShardMetadata implements MetadataStore {
   current = emptyMetadata;
@@ -24,11 +25,7 @@ export class ShardMetadata implements MetadataStore {
   constructor(env: Env, messaging: Messaging) {
     this.#env = env;
     this.#messaging = messaging;
-    publishMetadata.serve(messaging, ({ snapshot, commands }) => {
-      if (!snapshot) return commands.map((command) => this.#apply(command));
-      this.current = replayCommands(decodeSnapshot(snapshot), commands);
-      return [];
-    });
+    publishMetadata.serve(messaging, (publication) => this.#follow(publication));
   }
 
   subscribe(listener: MetadataListener): () => void {
@@ -36,23 +33,24 @@ export class ShardMetadata implements MetadataStore {
     return () => void this.#listeners.delete(listener);
   }
 
-  async change(plan: Plan): Promise<readonly MetadataChange[]> {
+  async change(plan: MetadataPlan, { mustReach = () => [] }: ChangeOptions = {}): Promise<readonly MetadataChange[]> {
     const group0 = { host: this.#messaging.self.host, shard: 0 };
-    const endTurn = (command?: MetadataCommand) => proposeMetadata.call(this.#messaging, group0, command);
+    const propose = (planned: Plan) => proposeMetadata.call(this.#messaging, group0, planned);
+    await awaitMetadataTurn.call(this.#messaging, group0, mustReach(this.current));
     for (;;) {
-      await awaitMetadataTurn.call(this.#messaging, group0, undefined);
-      let command: MetadataCommand | undefined;
+      const { version } = this.current;
+      let planned: Plan;
       try {
-        command = this.#commandFor(plan);
+        planned = { version, command: this.#commandFor(plan), mustReach: mustReach(this.current) };
       } catch (error) {
-        await endTurn();
+        await propose({ version, command: undefined, mustReach: [] });
         throw error;
       }
-      if (await endTurn(command)) return command?.changes ?? [];
+      if (await propose(planned)) return planned.command?.changes ?? [];
     }
   }
 
-  #commandFor(plan: Plan): MetadataCommand | undefined {
+  #commandFor(plan: MetadataPlan): MetadataCommand | undefined {
     const changes = plan(this.current);
     if (changes.length === 0) return undefined;
     const id = formatUuid(randomUuid(this.#env.random));
@@ -62,13 +60,21 @@ export class ShardMetadata implements MetadataStore {
     return command;
   }
 
-  #apply(command: MetadataCommand): boolean {
+  #follow({ snapshot, commands }: Publication): boolean[] {
+    if (!snapshot) return commands.map((command) => this.#moveTo(applyCommand(this.current, command), command.changes));
+    const next = replayCommands(decodeSnapshot(snapshot, this.current), commands);
+    this.#moveTo(next, this.#listeners.size > 0 ? changesBetween(this.current, next) : []);
+    return [];
+  }
+
+  #moveTo(next: Metadata, changes: readonly MetadataChange[]): boolean {
     const previous = this.current;
-    this.current = applyCommand(previous, command);
-    if (this.current === previous) return false;
-    for (const listener of this.#listeners) {
+    if (next === previous) return false;
+    this.current = next;
+    // A listener that subscribes in the midst of this has seen the new version already.
+    for (const listener of [...this.#listeners]) {
       try {
-        listener(this.current, previous, command.changes);
+        if (this.#listeners.has(listener)) listener(next, previous, changes);
       } catch (error) {
         // The change is committed whatever one listener makes of it, and the others must hear of it.
         this.#env.log.error("group0", `A listener failed on a change of metadata: ${(error as Error)?.stack ?? error}`);

@@ -1,3 +1,4 @@
+/** Group 0 on a node that is alone. */
 import { describe, expect, test } from "bun:test";
 import { Group0 } from "../../../src/cluster/group0/group0.ts";
 import { ShardMetadata } from "../../../src/cluster/group0/shard-metadata.ts";
@@ -5,6 +6,7 @@ import { ShardMessaging } from "../../../src/cluster/messaging/shard-messaging.t
 import { encodeSnapshot } from "../../../src/model/cluster/snapshot.ts";
 import { createTable, putKeyspace } from "../../model/cluster/examples.ts";
 import { Simulation } from "../../support/simulated-env/simulation.ts";
+import { failureOf } from "./rig.ts";
 
 const logPath = "/node/group0/log";
 
@@ -15,15 +17,18 @@ function start(seed) {
     const { env } = machine;
     const shards = machine.shardLinks(3).map((links, shard) => new ShardMessaging(env.clock, { host, shard }, links));
     const stores = shards.map((messaging) => new ShardMetadata(env, messaging));
-    const group0 = await Group0.open({ env, messaging: shards[0], metadata: stores[0], workDirectory: "/node" });
+    const liveness = { isAlive: (other) => other === host };
+    const parts = { env, messaging: shards[0], liveness, metadata: stores[0], workDirectory: "/node" };
+    const group0 = await Group0.open(parts);
+    const node = { host, datacenter: "dc", rack: "r", shardCount: 3, tokens: ["0"], features: [] };
+    await group0.join(node, { self: { address: machine.address, port: 7000 }, seeds: [] });
     return Object.assign(stores, { group0 });
   };
-  return { machine, open, run: (work) => simulation.run(work), random: simulation.random };
+  return { machine, open, run: (work) => simulation.run(work, undefined, 64), random: simulation.random };
 }
 
 const tablesOf = (store) => [...(store.current.keyspaces.get("ks")?.tables.keys() ?? [])];
 const create = (store, name, comment) => store.change(() => [putKeyspace("ks"), createTable("ks", name, { comment })]);
-const failureOf = (work) => work.then(String, (error) => `${error.failure?.kind}: ${error.message}`);
 
 describe("a change", () => {
   test("is on every shard when it resolves, at the cost of one sync", async () => {
@@ -40,7 +45,7 @@ describe("a change", () => {
     expect(await run(create(stores[2], "t"))).toHaveLength(2);
     expect(stores.map(tablesOf)).toEqual([["t"], ["t"], ["t"]]);
     expect(operations).toEqual(["writeNow", "sync", "writeNow"]);
-    expect(heard).toEqual([[0, 1, 2]]);
+    expect(heard).toEqual([[1, 2, 2]]);
     expect(machine.logged[0].message).toContain("a broken listener");
   });
 
@@ -151,15 +156,12 @@ describe("the log", () => {
     expect(await run(failureOf(open()))).toMatch(/^startup: .* has format 2/);
   });
 
-  test.each([
-    ["sync", "EIO"],
-    ["writeNow", "ENOSPC"],
-  ])("takes no more changes after a failed %s, until a restart", async (failing, code) => {
+  test("takes no more changes after a failed sync, until a restart", async () => {
     const { machine, open, run } = start(1);
     const stores = await run(open());
     await run(create(stores[1], "before"));
-    machine.fault = ({ kind }) => (kind === failing ? code : undefined);
-    expect(await run(failureOf(create(stores[1], "unknown")))).toMatch(new RegExp(`^storage: .*${code}`));
+    machine.fault = ({ kind }) => (kind === "sync" ? "ENOSPC" : undefined);
+    expect(await run(failureOf(create(stores[1], "unknown")))).toMatch(/^storage: .*until the node restarts.*ENOSPC/);
     machine.fault = undefined;
     expect(await run(failureOf(create(stores[2], "refused")))).toStartWith("storage: ");
     expect(stores.map(tablesOf)).toEqual([["before"], ["before"], ["before"]]);
@@ -167,5 +169,37 @@ describe("the log", () => {
     const [store] = await run(open());
     await run(create(store, "after"));
     expect(tablesOf(store).filter((name) => name !== "unknown")).toEqual(["before", "after"]);
+  });
+
+  test("refuses changes while the disk is full, and takes them again when there is space", async () => {
+    const { machine, open, run } = start(1);
+    const stores = await run(open());
+    await run(create(stores[1], "before"));
+    machine.fault = ({ kind }) => (kind.startsWith("write") ? "ENOSPC" : undefined);
+    for (const work of [() => create(stores[1], "a"), () => create(stores[2], "b"), () => stores.group0.snapshot()]) {
+      expect(await run(failureOf(work()))).toMatch(/^storage: .*until there is disk space again: ENOSPC[^.]*$/);
+    }
+    machine.fault = undefined;
+    await run(create(stores[2], "after"));
+    expect(stores.map(tablesOf)).toEqual(Array(3).fill(["before", "after"]));
+    expect(machine.logged.map(({ level }) => level)).toEqual(["warn"]);
+    machine.crash();
+    expect(tablesOf((await run(open()))[0])).toEqual(["before", "after"]);
+  });
+
+  test("goes on growing if only a snapshot finds no space, and shrinks on request", async () => {
+    const { machine, open, run } = start(1);
+    const stores = await run(open());
+    machine.fault = ({ kind }) => (kind === "write" ? "ENOSPC" : undefined);
+    await run(create(stores[0], "large", "x".repeat(300_000)));
+    await run(stores[0].change(() => [{ kind: "drop-keyspace", name: "ks" }]));
+    await run(create(stores[0], "kept"));
+    expect(machine.files.exists(`${logPath}.tmp`)).toBe(false);
+    expect(machine.files.read(logPath).length).toBeGreaterThan(300_000);
+    machine.fault = undefined;
+    await run(stores.group0.snapshot());
+    expect(machine.files.read(logPath).length).toBeLessThan(3000);
+    machine.crash();
+    expect(tablesOf((await run(open()))[0])).toEqual(["kept"]);
   });
 });
