@@ -119,7 +119,7 @@ export class Shard {
       node: createInspector(this.#assignment.plan, this.#configuration, messaging, () => this.#ports),
       maintenance,
       snapshots: new Snapshots(
-        { env, dataDirectory, metadata, maintenance, describe: describeTableWithTypes },
+        { env, dataDirectory, metadata, liveness: peers, maintenance, describe: describeTableWithTypes },
         messaging,
       ),
       timeUuids: new TimeUuidSource(env.random),

@@ -24,6 +24,7 @@ export const verbs = {
   awaitMetadataVersion: 44,
   maintain: 50,
   snapshots: 51,
+  snapshotBeforeRemoval: 52,
   adoptPeer: 60,
   gossip: 61,
   publishPeers: 62,
@@ -47,5 +48,6 @@ export const trafficOf: Readonly<Record<number, Traffic | undefined>> = {
   [verbs.discover]: traffic.control,
   [verbs.admitNode]: traffic.control,
   [verbs.awaitMetadataVersion]: traffic.control,
+  [verbs.snapshotBeforeRemoval]: traffic.requests,
   [verbs.gossip]: traffic.control,
 };

@@ -2,6 +2,7 @@
  * Aggregates a token range on the shards that hold it. Each plans the statement anew from its text, aggregates its
  * own tablets and sends back only its partial states.
  */
+import { whileAlive } from "../../cluster/liveness.ts";
 import type { HostId } from "../../model/cluster/tablet-map.ts";
 import { assert, DatabaseError, type Failure, noAnswer } from "../../model/errors.ts";
 import type { QueryContext } from "../context.ts";
@@ -77,7 +78,6 @@ async function delegate(
   return (await Promise.all(sharesOf(select, ranges, failed).map(compute))).flat();
 }
 
-/** An aggregate may rightly take an hour, so it is the failure detector that ends the wait for a dead node. */
 function ask({ plan, context, request, nowSeconds }: BoundSelect, share: Share, timeoutMs: number) {
   const message: AggregateRequest = {
     text: plan.text,
@@ -89,12 +89,8 @@ function ask({ plan, context, request, nowSeconds }: BoundSelect, share: Share, 
     nowSeconds,
     timeoutMs,
   };
-  const { promise, resolve, reject } = Promise.withResolvers<AggregateResponse>();
-  const unsubscribe = context.peers.subscribe((host, isAlive) => {
-    if (host === share.shard.host && !isAlive) reject(noAnswer(`Node ${host} is down`));
-  });
-  aggregateProcedure.call(context.messaging, share.shard, message, timeoutMs + replyMarginMs).then(resolve, reject);
-  return promise.finally(unsubscribe);
+  const call = aggregateProcedure.call(context.messaging, share.shard, message, timeoutMs + replyMarginMs);
+  return whileAlive(context.peers, share.shard.host, call);
 }
 
 /** Makes this shard do its share of the aggregates that any shard coordinates. */

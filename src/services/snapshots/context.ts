@@ -1,4 +1,5 @@
 /** What the work on snapshots needs of the node. */
+import type { Liveness } from "../../cluster/liveness.ts";
 import type { MetadataStore, Placement } from "../../model/cluster/metadata.ts";
 import { invalid } from "../../model/errors.ts";
 import type { Table } from "../../model/schema/table.ts";
@@ -9,6 +10,7 @@ export interface SnapshotContext {
   readonly env: Env;
   readonly dataDirectory: string;
   readonly metadata: MetadataStore;
+  readonly liveness: Liveness;
   readonly maintenance: NodeMaintenance;
   /** The statements that recreate the table and its types. */
   describe(table: Table): string;

@@ -1,8 +1,11 @@
 /** A node's snapshots, for any shard. Shard 0 does the work, one change at a time, so none sees another half done. */
+import { whileAlive } from "../../cluster/liveness.ts";
 import type { Messaging } from "../../cluster/messaging/messaging.ts";
+import { Procedure } from "../../cluster/messaging/procedure.ts";
 import { ProcedureSet, type RequestOf } from "../../cluster/messaging/procedure-set.ts";
 import { verbs } from "../../cluster/messaging/verbs.ts";
-import { messageOf, storageError } from "../../model/errors.ts";
+import type { HostId } from "../../model/cluster/tablet-map.ts";
+import { isFailure, messageOf, storageError } from "../../model/errors.ts";
 import type { Table } from "../../model/schema/table.ts";
 import { Semaphore } from "../../platform/semaphore.ts";
 import type { SnapshotContext } from "./context.ts";
@@ -14,6 +17,10 @@ import { removeSnapshot, type SnapshotRequest, takePrecaution, takeSnapshot } fr
 type Operations = ReturnType<typeof operationsOf>;
 
 const procedures = new ProcedureSet<Operations>(verbs.snapshots);
+const precaution = new Procedure<SnapshotRequest, void>(verbs.snapshotBeforeRemoval);
+
+/** For a flush and some links on another node. */
+const precautionTimeoutMs = 60_000;
 
 export class Snapshots {
   readonly #context: SnapshotContext;
@@ -22,7 +29,10 @@ export class Snapshots {
   constructor(context: SnapshotContext, messaging: Messaging) {
     this.#context = context;
     this.#messaging = messaging;
-    if (messaging.self.shard === 0) procedures.serve(messaging, operationsOf(context));
+    if (messaging.self.shard !== 0) return;
+    const operations = operationsOf(context);
+    procedures.serve(messaging, operations);
+    precaution.serve(messaging, operations.takePrecaution);
   }
 
   take(request: SnapshotRequest): Promise<void> {
@@ -47,15 +57,37 @@ export class Snapshots {
     return this.#call("takePrecaution", { tag: this.#tagBefore("scrub"), storageIds, flush: false });
   }
 
-  /** The request means the same on every node, so that all which hold the tables can be sent it. */
+  /** On every live node, under one tag. */
   async beforeRemoval(removal: "drop" | "truncate", tables: readonly Table[]): Promise<void> {
-    const storageIds = tables.map(({ storageId }) => storageId);
+    const { metadata, liveness } = this.#context;
+    const request = {
+      tag: this.#tagBefore(removal),
+      storageIds: tables.map(({ storageId }) => storageId),
+      flush: true,
+    };
+    const hosts = [...metadata.current.nodes.keys()].filter((host) => liveness.isAlive(host));
     try {
-      await this.#call("takePrecaution", { tag: this.#tagBefore(removal), storageIds, flush: true });
+      await Promise.all(hosts.map((host) => this.#takePrecautionOn(host, request)));
     } catch (error) {
       throw storageError(
         `Nothing was removed, since the snapshot that auto_snapshot asks for failed: ${messageOf(error)}`,
       );
+    }
+  }
+
+  /** A node that does not answer counts as down, and a node that is down holds up no change of the schema. */
+  async #takePrecautionOn(host: HostId, request: SnapshotRequest): Promise<void> {
+    if (host === this.#messaging.self.host) return this.#call("takePrecaution", request);
+    const { env, liveness } = this.#context;
+    try {
+      await whileAlive(
+        liveness,
+        host,
+        precaution.call(this.#messaging, { host, shard: 0 }, request, precautionTimeoutMs),
+      );
+    } catch (error) {
+      if (!isFailure(error, "no-answer")) throw error;
+      env.log.warn("snapshots", `Node ${host} may lack the snapshot ${request.tag}: ${error.message}`);
     }
   }
 
