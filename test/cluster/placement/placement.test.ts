@@ -105,6 +105,35 @@ describe("the token ring", () => {
   });
 });
 
+describe.each([
+  ["tablets", 0],
+  ["the ring", null],
+])("with %s", (_allocator, initialTablets) => {
+  const random = new SeededRandom(1);
+  const placed = (host) => nodeOf(host, { datacenter: host[0], rack: host[1], tokens: randomTokens(random, 8) });
+  const metadata = clusterOf(...["a1x", "a1y", "a1z", "a2x", "a3x", "b1x", "b1y", "b2x"].map(placed));
+  const hostsOf = (tablets) => tablets.map(({ replicas }) => replicas.map(({ host }) => host).sort());
+
+  test("each datacenter has its copies, in as many racks as it can, and every node has a share", () => {
+    const tablets = hostsOf(allocate(metadata, initialTablets, topology({ a: 3, b: 2 })));
+    for (const hosts of tablets) expect(hosts.map((host) => host.slice(0, 2))).toEqual(["a1", "a2", "a3", "b1", "b2"]);
+    expect(new Set(tablets.flat()).size).toBe(8);
+  });
+
+  test("SimpleStrategy takes distinct nodes from anywhere", () => {
+    const tablets = hostsOf(allocate(metadata, initialTablets, { strategy: "SimpleStrategy", factor: 3 }));
+    for (const hosts of tablets) expect(new Set(hosts).size).toBe(3);
+    expect(new Set(tablets.flat()).size).toBe(8);
+  });
+
+  test("a node that joins holds only tables created after it", () => {
+    const joined = register(withTable(clusterOf(placed("a1x")), "old", initialTablets), placed("a1y"));
+    const { placements } = withTable(joined, "new", initialTablets);
+    const holders = [...placements.values()].map(({ tablets }) => new Set(hostsOf(tablets.tablets).flat()));
+    expect(holders).toEqual([new Set(["a1x"]), new Set(["a1x", "a1y"])]);
+  });
+});
+
 describe("a restarting node", () => {
   const before = withTable(withTable(clusterOf(nodeOf("a", { tokens: ["100"] })), "even", 0), "ring", null);
   const bounds = (metadata) => [...metadata.placements.values()].map(({ tablets }) => tablets.tablets.map(boundsOf));
