@@ -19,9 +19,7 @@ export interface Exchange {
   readonly text: string;
   readonly messina: Answer;
   readonly cassandra: Answer;
-  /** Second opinions, asked for only when a query was answered differently: without paging, */
-  readonly cassandraUnpaged?: Answer;
-  /** and also with every column of the table added to the selection. */
+  /** With every column of the table added to the selection. Asked for only when the other two answers differ. */
   readonly cassandraWidened?: Answer;
 }
 

@@ -6,6 +6,7 @@ import type { Session } from "./session.ts";
 export class Encoder {
   readonly #cassandra: Session;
   readonly #table: string;
+  readonly #bytesByTerm = new Map<string, Cell>();
   #hasTable = false;
 
   constructor(cassandra: Session, keyspace: string) {
@@ -16,11 +17,18 @@ export class Encoder {
   /** The statement with markers and their values, or with its literals if Cassandra refuses one of them. */
   async bind(template: string): Promise<{ text: string; values?: readonly Cell[] }> {
     const { text, values } = withMarkers(template);
-    if (values.length === 0) return { text, values: [] };
+    const terms = values.map(({ type, literal }) => `(${type}) ${literal}`);
+    await this.#encode(terms.filter((term) => !this.#bytesByTerm.has(term)));
+    const encoded = terms.map((term) => this.#bytesByTerm.get(term));
+    return encoded.includes(undefined) ? { text: withLiterals(template) } : { text, values: encoded };
+  }
+
+  async #encode(terms: readonly string[]): Promise<void> {
+    if (terms.length === 0) return;
     if (!this.#hasTable) await this.#createTable();
-    const selectors = values.map(({ type, literal }) => `(${type}) ${literal}`);
-    const answer = await this.#cassandra.ask(`SELECT ${selectors.join(", ")} FROM ${this.#table} WHERE k = 0`);
-    return answer.kind === "rows" ? { text, values: answer.rows[0] } : { text: withLiterals(template) };
+    const answer = await this.#cassandra.ask(`SELECT ${terms.join(", ")} FROM ${this.#table} WHERE k = 0`);
+    if (answer.kind !== "rows") return;
+    for (const [index, term] of terms.entries()) this.#bytesByTerm.set(term, answer.rows[0][index]);
   }
 
   /** A type hint sees only the user types of the queried keyspace, so the row to select from must be there. */

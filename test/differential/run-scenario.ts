@@ -45,23 +45,18 @@ async function askBoth(servers: Servers, step: Step, encoder: Encoder, startSeco
   const sent = step.bound ? await encoder.bind(step.template) : { text, values: undefined };
   const parameters = {
     values: sent.values,
-    pageSize: step.pageSize || undefined,
     timestamp: step.timestamp === undefined ? undefined : BigInt(step.timestamp),
     nowSeconds: startSeconds + step.elapsedSeconds,
   };
+  // Cassandra is never asked for pages: they do not always add up to its own whole answer.
   const [messina, cassandra] = await Promise.all([
-    servers.messina.ask(sent.text, parameters),
+    servers.messina.ask(sent.text, { ...parameters, pageSize: step.pageSize || undefined }, step.bound),
     servers.cassandra.ask(sent.text, parameters),
   ]);
   const exchange = { text, messina, cassandra };
-  if (!text.startsWith("SELECT") || compare(exchange).kind === "same") return exchange;
-  const askUnpaged = (query: string) => servers.cassandra.ask(query, { ...parameters, pageSize: undefined });
   const widened = sent.text.replace(/(?<= AS a\d+) FROM /, `, ${step.allColumns} FROM `);
-  return {
-    ...exchange,
-    cassandraUnpaged: step.pageSize > 0 ? await askUnpaged(sent.text) : undefined,
-    cassandraWidened: widened !== sent.text ? await askUnpaged(widened) : undefined,
-  };
+  if (widened === sent.text || compare(exchange).kind === "same") return exchange;
+  return { ...exchange, cassandraWidened: await servers.cassandra.ask(widened, parameters) };
 }
 
 /** Once only one server has taken a write, later answers say nothing. */

@@ -27,8 +27,9 @@ for (const { name } of knownDifferences) {
   if (!manual.includes(`\n| ${name} |`)) program.error(`docs/compatibility.md does not list "${name}"`);
 }
 
-// Leaving by `exit` is what ends Cassandra.
-for (const signal of ["SIGINT", "SIGTERM"]) process.on(signal, () => process.exit(1));
+// A signal lets the scenarios under way finish, so that both servers are stopped and their files removed.
+const interruption = new AbortController();
+for (const signal of ["SIGINT", "SIGTERM"]) process.once(signal, () => interruption.abort());
 
 const tally = new Tally();
 const peer = await startCassandra({ address: options.address, quick: true });
@@ -37,7 +38,9 @@ try {
   const servers = { node, messina: await Session.open(node), cassandra: await Session.open(peer) };
   let nextSeed = options.seed;
   const runScenarios = async () => {
-    while (tally.statements < options.statements) await runScenario(nextSeed++, servers, tally, options.verbose);
+    while (tally.statements < options.statements && !interruption.signal.aborted) {
+      await runScenario(nextSeed++, servers, tally, options.verbose);
+    }
   };
   await Promise.all(Array.from({ length: options.verbose ? 1 : scenariosAtOnce }, runScenarios));
   servers.messina.close();
@@ -47,4 +50,4 @@ try {
 }
 console.log(`\n${tally.report()}`);
 if (tally.unlisted > 0) console.log("\nTo replay one scenario: --seed NUMBER --statements 1 --verbose");
-process.exitCode = tally.unlisted > 0 ? 1 : 0;
+process.exitCode = tally.unlisted > 0 || interruption.signal.aborted ? 1 : 0;

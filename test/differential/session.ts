@@ -18,10 +18,10 @@ export class Session {
     return new Session(await RawClient.connect(new BunNetwork({}, console), endpoint, { version: 5 }));
   }
 
-  /** Prepares the statement if there are values to bind, and reads every page. */
-  async ask(text: string, parameters: Parameters = {}): Promise<Answer> {
+  /** Reads every page. */
+  async ask(text: string, parameters: Parameters = {}, prepare = false): Promise<Answer> {
     try {
-      return await this.#readPages(text, parameters);
+      return await this.#readPages(text, parameters, prepare);
     } catch (error) {
       if (!(error instanceof CqlError)) throw error;
       return { kind: "error", name: error.name, message: error.message };
@@ -32,9 +32,9 @@ export class Session {
     this.#client.close();
   }
 
-  async #readPages(text: string, parameters: Parameters): Promise<Answer> {
+  async #readPages(text: string, parameters: Parameters, prepare: boolean): Promise<Answer> {
     const client = this.#client;
-    const prepared = parameters.values && (await client.prepare(text));
+    const prepared = prepare && (await client.prepare(text));
     const rows: Cell[][] = [];
     let pagingState: Uint8Array | undefined;
     for (let pages = 0; pages < maxPages; pages++) {

@@ -6,7 +6,7 @@ export const maxStatementCharacters = 16 * 1024 * 1024;
 export const maxStatementTokens = 1_000_000;
 /** The protocol counts bound values in 16 bits. */
 export const maxMarkers = 65_535;
-export const maxNestingLevels = 100;
+const maxNestingLevels = 100;
 
 /**
  * Measures the height of the tree while it is built. Brackets grow it downwards, by recursion. A chain such as

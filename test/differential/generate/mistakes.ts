@@ -5,6 +5,8 @@ import type { Table } from "./schema.ts";
 
 const columnPattern = /\b[pcsv]\d+\b(?![^«]*»)/g;
 const valuePattern = /«[^»]*»/g;
+/** The servers read a string as a tuple or a user type in different ways. */
+const plainValuePattern = /«(?!tuple|(frozen<)?\w+\.u\d)[^»]*»/g;
 const relationPattern = /(?<=WHERE.*) AND \w+ = «[^»]*»|(?<=WHERE )\w+ = «[^»]*» AND /gs;
 const keywordPattern = /\b(FROM|WHERE|SET|VALUES|INTO|BY)\b/g;
 
@@ -17,7 +19,7 @@ export function withMistake(dice: Dice, table: Table, statement: string): string
   return dice.choose(
     [1, () => replaceOne(columnPattern, "missing")],
     [3, () => replaceOne(columnPattern, dice.pick(table.columns).name)],
-    [3, () => replaceOne(valuePattern, dice.pick(scalarLiterals[dice.pick(scalarNames)]))],
+    [3, () => replaceOne(plainValuePattern, dice.pick(scalarLiterals[dice.pick(scalarNames)]))],
     [1, () => replaceOne(valuePattern, dice.pick(["null", "[]", "{}"]))],
     [2, () => replaceOne(relationPattern, "")],
     [1, () => replaceOne(/(?<=WHERE.*) = /gs, dice.pick([" > ", " != ", " CONTAINS "]))],

@@ -26,14 +26,6 @@ function removeNeighbours(exchange: Exchange): Exchange | undefined {
   return { ...exchange, cassandra: { ...cassandra, rows: [row] } };
 }
 
-/** Where Cassandra's pages do not add up to its own whole answer, the whole one counts. */
-function removePaging(exchange: Exchange): Exchange | undefined {
-  const { messina, cassandra, cassandraUnpaged } = exchange;
-  const isComparable = messina.kind === "rows" && cassandraUnpaged?.kind === "rows";
-  const wasRefused = cassandra.kind === "error" && cassandra.name === "Invalid";
-  return isComparable && !wasRefused ? { ...exchange, cassandra: cassandraUnpaged } : undefined;
-}
-
 /** Which rows Cassandra returns can depend on the columns selected. Those it returns with all columns count. */
 function removeNarrowing(exchange: Exchange): Exchange | undefined {
   const { cassandra, cassandraWidened } = exchange;
@@ -46,6 +38,12 @@ function removeEmptyToken(exchange: Exchange): Exchange | undefined {
   const { text, messina, cassandra } = exchange;
   const applies = /token\((''|0x)\)/.test(text) && messina.kind === "rows" && cassandra.kind === "rows";
   return applies ? { ...exchange, cassandra: messina } : undefined;
+}
+
+function removeDeletedElements(exchange: Exchange): Exchange | undefined {
+  const { text, messina, cassandra } = exchange;
+  if (messina.kind !== "rows" || cassandra.kind !== "rows" || !/\bs\d+ CONTAINS/.test(text)) return undefined;
+  return cassandra.rows.length > messina.rows.length ? { ...exchange, cassandra: messina } : undefined;
 }
 
 function removeLegacyType(exchange: Exchange): Exchange | undefined {
@@ -61,9 +59,9 @@ function removeLegacyType(exchange: Exchange): Exchange | undefined {
 export const knownDifferences: readonly KnownDifference[] = [
   { name: "Results of conditional writes", remove: removeOldValues },
   { name: "Static values in conditional results", remove: removeNeighbours },
-  { name: "Pages that do not add up", remove: removePaging },
   { name: "Rows that depend on the selection", remove: removeNarrowing },
   { name: "The token of an empty key", remove: removeEmptyToken },
+  { name: "CONTAINS on a static column", remove: removeDeletedElements },
   { name: "The type of min and max of a timeuuid", remove: removeLegacyType },
   ...refusals,
   ...valueDifferences,

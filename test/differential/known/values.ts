@@ -51,6 +51,8 @@ export const valueDifferences = [
     ({ type, messina }) => /float|double/.test(type.kind) && !Number.isFinite(floating(messina)),
   ),
   cells("The scale of computed decimals", computed, differInScale),
+  cells("The average of decimals", /^(collection_)?avg/, ({ type }) => type.kind === "decimal"),
+  cells("Casting to a large varint", /^CAST\(\w+ AS varint/, ({ messina }) => messina.length > 8),
   cells("Times before 1970", /^to(Date|Timestamp|UnixTimestamp)/, isRoundedUpBefore1970),
   cells("Arithmetic on dates before 1583", /^\w+ [-+] 1mo/, isJulian),
 ];
