@@ -1,61 +1,97 @@
-/** The engine against a plain model, through flushes, compactions and restarts. `MODEL_SEEDS` runs more seeds. */
+/**
+ * Tuning never changes answers. One random workload runs under every strategy, codec, block size and shard count, with
+ * crashes and I/O errors, and each run must answer as the plain model does. `MODEL_SEEDS` runs more workloads, from
+ * `MODEL_FIRST_SEED` on.
+ */
 import { expect, test } from "bun:test";
 import { SeededRandom } from "../support/simulated-env/seeded-random.ts";
+import { dictionaryCompressors, retrain, storedDictionaryIds } from "../support/storage/dictionaries.ts";
 import { range } from "../support/storage/numbered-rows.ts";
 import { StorageRig } from "../support/storage/rig.ts";
 import { RandomWorkload, workloadTable } from "./random-workload.ts";
+import { UnreliableHost } from "./unreliable-host.ts";
 
-const compressors = ["LZ4Compressor", "ZstdCompressor", "SnappyCompressor", "DeflateCompressor", ""];
+const compressors = [
+  "LZ4Compressor",
+  "ZstdCompressor",
+  "SnappyCompressor",
+  "DeflateCompressor",
+  "",
+  ...dictionaryCompressors,
+];
 const strategies = [
   { class: "SizeTieredCompactionStrategy", tombstone_compaction_interval: "1" },
   { class: "LeveledCompactionStrategy", sstable_size_in_mb: "0.002", fanout_size: "2" },
   { class: "TimeWindowCompactionStrategy", compaction_window_unit: "MINUTES", compaction_window_size: "0.00002" },
 ];
+const blockSizes = [128, 256, 1024, 4096];
+/** Partitions, and the spread of the rows in each. */
+const shapes = [
+  [1, 60],
+  [5, 8],
+  [150, 1],
+];
+const stepCount = 70;
 
-test.each(range(0, Number(process.env.MODEL_SEEDS ?? 8)))(
-  "seed %d gives the model's answers",
-  async (seed) => {
-    const random = new SeededRandom(seed);
-    // Neighbouring seeds differ in both, so that even a short run meets every strategy and codec.
-    const compressor = compressors[seed % compressors.length];
-    const table = workloadTable({
-      compaction: strategies[seed % strategies.length],
-      compression: compressor ? { sstable_compression: compressor } : {},
-      bloom_filter_fp_chance: random.pick([0.01, 0.5]),
-    });
-    const rig = new StorageRig(seed, table, {
-      tabletCount: random.pick([1, 1, 4]),
-      blockBytes: random.pick([128, 256, 1024, 4096]),
-      memoryBytes: random.pick([32 << 10, 256 << 10, 8 << 20]),
-      commitLogTotalBytes: random.pick([16 << 10, 1 << 20]),
-    });
-    const workload = new RandomWorkload(
-      rig,
-      random,
-      ...random.pick([
-        [1, 60],
-        [5, 8],
-        [150, 1],
-      ]),
-    );
-    const restart = async (end) => {
-      await end();
-      await rig.start(random.between(1, 3));
-    };
-    const step = async () => {
-      await Promise.all(range(0, random.between(1, 20)).map(() => workload.write()));
-      if (random.chance(0.15)) workload.passTime(random.pick([1, 2, 5, 120]));
-      if (random.chance(0.15)) await rig.flush();
-      if (random.chance(0.02)) await rig.compact();
-      if (random.chance(0.03)) await restart(random.pick([() => rig.stop(), () => rig.machine.crash()]));
-      for (const _ of range(0, 3)) await workload.checkPartition();
-      if (random.chance(0.2)) await workload.checkScan();
-    };
-    await rig.run(rig.start(random.between(1, 3)));
-    for (const _ of range(0, 100)) await rig.run(step());
+const cycle = (choices, turn) => choices[turn % choices.length];
+
+/** Any five consecutive tunings hold every strategy and block size, and any seven every codec. */
+function rigFor(tuning, random) {
+  const compressor = cycle(compressors, tuning);
+  const table = workloadTable({
+    compaction: cycle(strategies, tuning),
+    compression: compressor ? { sstable_compression: compressor } : {},
+    bloom_filter_fp_chance: random.pick([0.01, 0.5]),
+  });
+  return new StorageRig(tuning, table, {
+    tabletCount: random.pick([1, 1, 4]),
+    blockBytes: cycle(blockSizes, tuning),
+    memoryBytes: random.pick([32 << 10, 256 << 10, 8 << 20]),
+    commitLogTotalBytes: random.pick([16 << 10, 1 << 20]),
+  });
+}
+
+/** The seed decides all that is written and asked, and the tuning all else. */
+async function run(seed, tuning, trouble) {
+  const [script, chance] = [new SeededRandom(seed), new SeededRandom(-1 - tuning)];
+  const rig = rigFor(tuning, chance);
+  rig.machine.isWallClockStopped = true;
+  const host = new UnreliableHost(rig, chance, chance.between(1, 3), trouble);
+  const workload = new RandomWorkload(rig, script, ...cycle(shapes, seed), (command) => host.read(command));
+  const takesDictionary = dictionaryCompressors.includes(cycle(compressors, tuning));
+  const dictionariesInFiles = new Set();
+  const step = async () => {
+    await host.write(range(0, script.between(1, 20)).map(() => workload.nextMutation()));
+    if (script.chance(0.2)) workload.passTime(script.pick([1, 2, 5, 120]));
+    if (chance.chance(0.2)) await host.try(() => rig.flush());
+    if (takesDictionary && chance.chance(0.2)) await host.try(() => retrain(rig, chance.pick([2, 3, 20])));
+    if (chance.chance(0.03)) await host.try(() => rig.compact());
+    for (const id of storedDictionaryIds(rig)) dictionariesInFiles.add(id);
+    if (chance.chance(0.04)) await host.restart();
+    for (const _ of range(0, 2)) await workload.checkPartition();
+    if (script.chance(0.2)) await workload.checkScan();
+  };
+  await rig.run(host.start());
+  for (const _ of range(0, stepCount)) await rig.run(step());
+  expect(workload.rowsCompared).toBeGreaterThan(30);
+  const complaints = rig.machine.logged.filter(({ level }) => level === "warn" || level === "error");
+  expect(complaints.filter(({ message }) => trouble === 0 || !/EIO|ENOSPC|disk is full/.test(message))).toEqual([]);
+  if (trouble === 0) {
     await rig.run(rig.stop());
-    expect(workload.rowsCompared).toBeGreaterThan(100);
-    expect(rig.machine.logged.filter(({ level }) => level !== "info")).toEqual([]);
+    expect(rig.machine.env.disk.openFiles.size).toBe(0);
+  }
+  return { digest: workload.digest, faultCount: host.faultCount };
+}
+
+const firstSeed = Number(process.env.MODEL_FIRST_SEED ?? 0);
+
+test.each(range(firstSeed, firstSeed + Number(process.env.MODEL_SEEDS ?? 3)))(
+  "workload %d gives the model's answers under every tuning",
+  async (seed) => {
+    const runs = [];
+    for (const index of range(0, 5)) runs.push(await run(seed, 5 * seed + index, index === seed % 4 ? 0 : 0.3));
+    expect(runs.map(({ digest }) => digest)).toEqual(runs.map(() => runs[0].digest));
+    expect(runs.filter(({ faultCount }) => faultCount > 0)).toHaveLength(4);
   },
-  60_000,
+  120_000,
 );

@@ -1,20 +1,26 @@
 /**
- * What a table must answer, worked out by brute force from every write it ever got. It forgets nothing and shares no
- * code with the engine. Rows are keyed by an ascending number and a descending string; `null` is the static row.
+ * What a table must answer, worked out by brute force from every write it ever got. It never forgets a deletion, and
+ * shares no code with the engine. Rows are keyed by an ascending number and a descending string; `null` is the static row.
  */
 export class PlainModel {
-  /** By partition. */
+  /** By partition: the winning version of each cell, and every deletion. */
   cells = new Map();
   deletions = new Map();
 
   /** A cell is `{ row, column, element, timestamp, value, dead, ttl, expiry }`. */
   addCell(partition, cell) {
-    this.cells.set(partition, [...(this.cells.get(partition) ?? []), cell]);
+    const cells = this.cells.getOrInsertComputed(partition, () => new Map());
+    const place = JSON.stringify([cell.row, cell.column, cell.element]);
+    if (cells.has(place) && compareVersions(cells.get(place), cell) > 0) return;
+    const isCovered = (this.deletions.get(partition) ?? []).some((deletion) => hides(deletion, cell));
+    cells.set(place, { ...cell, isCovered });
   }
 
   /** `covers` is asked of each cell. */
   addDeletion(partition, timestamp, covers) {
-    this.deletions.set(partition, [...(this.deletions.get(partition) ?? []), { timestamp, covers }]);
+    const deletion = { timestamp, covers };
+    this.deletions.getOrInsert(partition, []).push(deletion);
+    for (const cell of this.cells.get(partition)?.values() ?? []) cell.isCovered ||= hides(deletion, cell);
   }
 
   /** Each row is `[partition, first, second, static, a, its writetime, its ttl, map]`. */
@@ -40,15 +46,13 @@ export class PlainModel {
   }
 
   #liveCells(partition, now) {
-    const versions = Map.groupBy(this.cells.get(partition) ?? [], (cell) =>
-      JSON.stringify([cell.row, cell.column, cell.element]),
-    );
-    const deletions = this.deletions.get(partition) ?? [];
-    return [...versions.values()]
-      .map((cells) => cells.toSorted(compareVersions).at(-1))
-      .filter((cell) => !cell.dead && (!cell.ttl || cell.expiry > now))
-      .filter((cell) => !deletions.some(({ timestamp, covers }) => timestamp >= cell.timestamp && covers(cell)));
+    const cells = [...(this.cells.get(partition)?.values() ?? [])];
+    return cells.filter((cell) => !cell.dead && !cell.isCovered && (!cell.ttl || cell.expiry > now));
   }
+}
+
+function hides({ timestamp, covers }, cell) {
+  return timestamp >= cell.timestamp && covers(cell);
 }
 
 export function isInSlice(row, [start, end]) {

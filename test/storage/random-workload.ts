@@ -7,7 +7,7 @@ import { unlimited } from "../../src/model/data/read.ts";
 import { unpackMap } from "../../src/model/types/composites.ts";
 import { types } from "../../src/model/types/cql-type.ts";
 import { mapOf } from "../../src/model/types/type-relations.ts";
-import { defineTable, int, setClustering, setKey } from "../support/storage/engine.ts";
+import { defineTable, int, kept, setClustering, setKey } from "../support/storage/engine.ts";
 import { isInSlice, PlainModel } from "./plain-model.ts";
 
 const graceSeconds = 100;
@@ -29,11 +29,13 @@ export function workloadTable(options) {
 export class RandomWorkload {
   model = new PlainModel();
   rowsCompared = 0;
+  /** Of all the answers so far. */
+  digest = 0;
   #oldestTimestamp = 0;
   #secondsSinceRaise = 0;
 
-  constructor(rig, random, partitionCount, rowSpread) {
-    Object.assign(this, { rig, random, partitionCount, rowSpread });
+  constructor(rig, random, partitionCount, rowSpread, read = (command) => rig.read(command)) {
+    Object.assign(this, { rig, random, partitionCount, rowSpread, read });
   }
 
   /** No write arrives with a timestamp from before a whole grace period, as users must ensure too. */
@@ -45,7 +47,8 @@ export class RandomWorkload {
     this.#secondsSinceRaise = 0;
   }
 
-  write() {
+  /** The model has it at once. The caller must get it to the engine before the next check. */
+  nextMutation() {
     const { rig, random } = this;
     const partition = random.between(1, this.partitionCount);
     const timestamp = this.#oldestTimestamp + random.between(1, 12);
@@ -58,7 +61,7 @@ export class RandomWorkload {
       else if (random.chance(0.08)) this.#deleteRange(stamp);
       else this.#writeRow(stamp, random.chance(0.1) ? null : this.#row());
     }
-    return rig.write(rig.builders.mutation.finish());
+    return kept(rig.builders.mutation.finish());
   }
 
   async checkPartition() {
@@ -102,13 +105,14 @@ export class RandomWorkload {
     let position = null;
     do {
       begin(projection);
-      const page = await rig.read(rig.builders.read.finish(limits, query.now, position ?? undefined));
+      const page = await this.read(kept(rig.builders.read.finish(limits, query.now, position ?? undefined)));
       expect(page.rowCount).toBeLessThanOrEqual(limits.rows);
       rows.push(...decodeRows(page, outputs.length).map(decodeRow));
       position = page.next;
     } while (position);
     expect(rows).toEqual(partitions.flatMap((key) => this.model.rows(key, query).slice(0, limits.rowsPerPartition)));
     this.rowsCompared += rows.length;
+    this.digest = Bun.hash.crc32(JSON.stringify(rows), this.digest);
   }
 
   #deletePartition({ partition, timestamp }) {
@@ -131,7 +135,7 @@ export class RandomWorkload {
       model.addDeletion(
         partition,
         timestamp,
-        (cell) => cell.row?.join() === row.join() && (!column || cell.column === column),
+        (cell) => cell.row?.[0] === row[0] && cell.row[1] === row[1] && (!column || cell.column === column),
       );
     const plain = row ? "a" : "s";
     const setCell = (value = this.#value()) => {

@@ -1,28 +1,6 @@
 import { describe, expect, test } from "bun:test";
-import { sleep } from "../../src/platform/waits.ts";
-import { deleteRow, numberedTable, range, readNumbers, writeRow, writeRows } from "../support/storage/numbered-rows.ts";
-import { StorageRig } from "../support/storage/rig.ts";
-
-const roomy = { memoryBytes: 8 << 20, commitLogSegmentBytes: 1 << 20, commitLogTotalBytes: 8 << 20 };
-
-async function started(settings = roomy, options = {}) {
-  const rig = new StorageRig(1, numberedTable(options), settings);
-  await rig.run(rig.start());
-  return rig;
-}
-
-const failureOf = (rig, work) =>
-  rig.run(
-    work.then(
-      () => undefined,
-      (error) => error,
-    ),
-  );
-const settle = (rig, ms = 5000) => rig.run(sleep(rig.machine.env.clock, ms));
-
-function passGrace(rig) {
-  rig.machine.clockSkewMs += 11 * 86_400_000;
-}
+import { deleteRow, range, readNumbers, writeRow, writeRows } from "../support/storage/numbered-rows.ts";
+import { failureOf, passGrace, roomy, settle, started } from "../support/storage/scenes.ts";
 
 describe("the commit log", () => {
   test("reports damage below the synced offset, and leaves the data as it was", async () => {
@@ -45,6 +23,15 @@ describe("the commit log", () => {
     const [first] = rig.files(".log");
     rig.machine.files.write(first, rig.machine.files.read(first).slice(0, 1500));
     expect((await failureOf(rig, rig.start())).failure.kind).toBe("corruption");
+  });
+
+  test("reports damage to the last write, once it has been quiet for a moment", async () => {
+    const rig = await started();
+    await rig.run(writeRow(rig, 1));
+    await settle(rig, 200);
+    rig.machine.kill();
+    rig.machine.files.damage(rig.files(".log")[0], 40);
+    expect((await failureOf(rig, rig.start())).message).toContain(".log is damaged at offset 0");
   });
 
   test("takes no more writes after a failed sync, and still serves reads", async () => {
@@ -124,6 +111,15 @@ describe("flush", () => {
     expect(await rig.run(readNumbers(rig))).toEqual(acknowledged);
   });
 
+  test("whose manifest cannot be written leaves no file behind", async () => {
+    const rig = await started();
+    await rig.run(writeRow(rig, 1).then(() => rig.flush()));
+    await rig.run(writeRow(rig, 2));
+    rig.machine.fault = ({ kind, path }) => (kind === "write" && path.endsWith(".tmp") ? "ENOSPC" : undefined);
+    expect((await failureOf(rig, rig.flush())).code).toBe("ENOSPC");
+    expect(rig.files(".sst")).toHaveLength(1);
+  });
+
   test("makes no directory for a tablet without data", async () => {
     const rig = await started({ ...roomy, tabletCount: 64 });
     await rig.run(writeRow(rig, 1).then(() => rig.stop()));
@@ -143,32 +139,6 @@ describe("compaction", () => {
     }
     expect(counts).toEqual([1, 2, 3, 1, 2]);
   });
-
-  test("purges a tombstone only after its grace period", async () => {
-    const rig = await started();
-    await rig.run(
-      writeRow(rig, 1)
-        .then(() => deleteRow(rig, 1))
-        .then(() => rig.flush())
-        .then(() => rig.compact()),
-    );
-    expect(rig.files(".sst")).toHaveLength(1);
-    passGrace(rig);
-    await rig.run(rig.compact());
-    expect(rig.files(".sst")).toEqual([]);
-  });
-
-  test("keeps a tombstone that covers data in a memtable", async () => {
-    const rig = await started();
-    await rig.run(
-      deleteRow(rig, 1)
-        .then(() => rig.flush())
-        .then(() => writeRow(rig, 1)),
-    );
-    passGrace(rig);
-    await rig.run(rig.compact());
-    expect(await rig.run(readNumbers(rig))).toEqual([]);
-  });
 });
 
 describe("stored files", () => {
@@ -177,6 +147,14 @@ describe("stored files", () => {
     await rig.run(writeRows(rig, 0, 100).then(() => rig.stop()));
     return rig;
   }
+
+  test("a read that is waiting for them when the shard stops fails, and gives no part for the whole", async () => {
+    const rig = await stopped();
+    rig.machine.crash();
+    await rig.run(rig.start());
+    const [outcome] = await rig.run(Promise.allSettled([readNumbers(rig), rig.stop()]));
+    expect(outcome.reason.message).toContain("closed while it was being read");
+  });
 
   test("a damaged block is named and not served", async () => {
     const rig = await stopped();

@@ -18,11 +18,11 @@ export function numberedTable(options = {}) {
 
 const textOf = (number) => `row ${number} `.repeat(1 + (number % 20));
 
-export function writeRow(rig, number, timestamp = 1) {
+export function writeRow(rig, number, timestamp = 1, ttlSeconds = 0) {
   const { mutation } = rig.builders;
   const value = Buffer.from(textOf(number));
   setKey(rig.builders, rig.table, [int(number)]);
-  mutation.begin(rig.table, timestamp, 0, rig.nowSeconds);
+  mutation.begin(rig.table, timestamp, ttlSeconds, rig.nowSeconds);
   mutation.beginRow();
   mutation.setCell(rig.table.column("v"), value, 0, value.length);
   mutation.endRow();
