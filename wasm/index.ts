@@ -39,7 +39,7 @@ export {
   commandBuffer,
   extendCommand,
 } from "./read/command-builder";
-export { currentPage, runRead } from "./read/read";
+export { currentPage, runRead, setHorizon } from "./read/read";
 export {
   beginMutation,
   beginRangeDeletion,

@@ -1,104 +1,124 @@
-/** Coordinates one shard's requests. A replica on this shard is called directly, any other through messaging. */
-import type { Messaging } from "../cluster/messaging/messaging.ts";
-import { verbs } from "../cluster/messaging/verbs.ts";
-import { type ByteSpan, copyOf, spanOf } from "../model/byte-span.ts";
-import type { MetadataStore, Placement } from "../model/cluster/metadata.ts";
-import type { ShardAddress, Tablet } from "../model/cluster/tablet-map.ts";
-import { type Completion, completed, deliver } from "../model/completion.ts";
+/** One shard's coordinator and replica, put together. */
+import { copyOf, spanOf } from "../model/byte-span.ts";
+import type { HostId } from "../model/cluster/tablet-map.ts";
+import { type Completion, deliver } from "../model/completion.ts";
 import { isSerial } from "../model/consistency.ts";
-import type { Builders, Mutation } from "../model/data/builders.ts";
+import type { Mutation } from "../model/data/builders.ts";
 import { isEmptyMutation, joinMutations, mutationKeyOffset, partitionNameAt } from "../model/data/mutation.ts";
-import { PageAssembler } from "../model/data/page-assembler.ts";
-import { emptyPage, keepPage, type Page, type ReadCommand, unlimited } from "../model/data/read.ts";
-import {
-  commandFields,
-  commandKeyOffset,
-  isScan,
-  remainingTokens,
-  scanOfTokens,
-  setCommandField,
-} from "../model/data/read-command.ts";
-import { invalid, noAnswer, type WriteKind } from "../model/errors.ts";
+import { emptyPage, type Page, type ReadCommand } from "../model/data/read.ts";
+import { commandKeyOffset, isScan } from "../model/data/read-command.ts";
+import { invalid, overloaded } from "../model/errors.ts";
 import type { Table } from "../model/schema/table.ts";
-import type { Env } from "../platform/env.ts";
-import type { Storage } from "../storage/storage.ts";
-import { replicaError } from "./consistency.ts";
+import type { CoordinatorDependencies } from "./context.ts";
 import type { Access, Coordinator, CounterIncrement, Decision } from "./coordinator.ts";
-import { CounterUpdate } from "./counters.ts";
-import { encodeUnlock, lockPartition } from "./lease-messages.ts";
-import { Replica } from "./replica.ts";
-import { ReadCall, WriteCall } from "./replica-calls.ts";
-import { Router, tabletAt } from "./router.ts";
+import { Acceptor } from "./paxos/acceptor.ts";
+import { Proposer } from "./paxos/proposer.ts";
+import { Turns } from "./paxos/turns.ts";
+import { Reader } from "./read/reader.ts";
+import { serveReplica } from "./replica/replica.ts";
+import { asTimeout } from "./routing/demand.ts";
+import { Router } from "./routing/router.ts";
 import { Timestamps } from "./timestamps.ts";
+import { BatchLog } from "./write/batch-log.ts";
+import { Counters } from "./write/counters.ts";
+import { Hints } from "./write/hints.ts";
+import { type WriteContext, write, written } from "./write/replicated-write.ts";
 
-export interface CoordinatorDependencies {
-  readonly env: Env;
-  readonly metadata: MetadataStore;
-  readonly messaging: Messaging;
-  readonly storage: Storage;
-  readonly builders: Builders;
-  /** They may change while the node runs. */
-  readonly settings: { readonly read_request_timeout_in_ms: number; readonly write_request_timeout_in_ms: number };
-}
+const plainWrite = { kind: "SIMPLE", followsTruncation: true } as const;
+const loggedPart = { kind: "BATCH", followsTruncation: true } as const;
+const unloggedPart = { kind: "UNLOGGED_BATCH", followsTruncation: true } as const;
 
 export class ShardCoordinator implements Coordinator {
-  readonly #dependencies: CoordinatorDependencies;
-  readonly #router: Router;
-  readonly #timestamps: Timestamps;
+  readonly #context: WriteContext;
+  readonly #reader: Reader;
+  readonly #batchLog: BatchLog;
+  readonly #counters: Counters;
 
   constructor(dependencies: CoordinatorDependencies) {
-    const { env, metadata, messaging, storage } = dependencies;
-    this.#dependencies = dependencies;
-    this.#router = new Router(metadata, messaging.self);
-    this.#timestamps = new Timestamps(env.clock);
-    new Replica(
-      env.clock,
-      metadata,
-      storage,
-      this.#timestamps,
-      () => dependencies.settings.write_request_timeout_in_ms,
-    ).serve(messaging);
+    const { env, metadata, liveness, messaging } = dependencies;
+    const router = new Router(env.clock, metadata, liveness, messaging.self);
+    const context = { ...dependencies, router, timestamps: new Timestamps(env.clock) };
+    this.#context = { ...context, hints: new Hints(context) };
+    this.#reader = new Reader(context);
+    this.#batchLog = new BatchLog(this.#context);
+    this.#counters = new Counters(this.#context);
+    new Acceptor(context).serve();
+    new Turns(context).serve();
+    serveReplica(context);
   }
 
+  /** Whether no logged batch is waiting on this shard to be removed or replayed. */
+  get isBatchLogEmpty(): boolean {
+    return this.#batchLog.isEmpty;
+  }
+
+  /** Starts delivering stored hints and batches. Storage must be taking writes. */
+  start(): void {
+    this.#context.hints.start();
+    this.#batchLog.start();
+  }
+
+  stop(): void {
+    this.#context.hints.stop();
+    this.#batchLog.stop();
+  }
+
+  /** Also makes a sync point for `hasDeliveredHints`. */
   nextTimestamp(): number {
-    return this.#timestamps.next();
+    return this.#context.timestamps.next();
+  }
+
+  /** Whether the hints that this shard made before the sync point, for these nodes or for any, are gone. */
+  hasDeliveredHints(syncPoint: number, hosts?: readonly HostId[]): Promise<boolean> {
+    return this.#context.hints.hasDrained(syncPoint, hosts);
   }
 
   write(mutation: Mutation, access: Access, done: Completion<void>): void {
-    this.#write(mutation, "SIMPLE", access, done);
+    refuseSerialWrite(access);
+    write(this.#context, mutation, access, plainWrite, done);
   }
 
   async writeBatch(mutations: readonly Mutation[], logged: boolean, access: Access): Promise<void> {
+    refuseSerialWrite(access);
+    const { router, settings } = this.#context;
     const filled = mutations.filter((mutation) => !isEmptyMutation(mutation));
-    const partitions = Map.groupBy(filled, (mutation) => partitionNameAt(mutation, mutationKeyOffset));
-    const joined = [...partitions.values()].map(joinMutations);
+    const parts = [...Map.groupBy(filled, (mutation) => partitionNameAt(mutation, mutationKeyOffset)).values()].map(
+      joinMutations,
+    );
+    const routes = parts.flatMap((part) => router.routeAt(part, mutationKeyOffset) ?? []);
     // If any part is unavailable, none is written.
-    for (const mutation of joined) {
-      const placement = this.#router.placementOf(mutation);
-      if (placement)
-        this.#router.replicaOf(placement, tabletAt(placement, mutation, mutationKeyOffset), access.consistency);
+    if (access.consistency !== "ANY")
+      for (const route of routes) route.demand(access.consistency).checkAvailable(route.alive());
+    const demand = routes[0]?.demand(access.consistency);
+    if (!demand) return;
+    try {
+      const timeoutMs = access.timeoutMs ?? settings.write_request_timeout_in_ms;
+      const forget =
+        logged && parts.length > 1 && timeoutMs > 0
+          ? await this.#batchLog
+              .store(parts, timeoutMs)
+              .catch((error) => Promise.reject(demand.shortfall("BATCH_LOG", 0, asTimeout(error))))
+          : undefined;
+      await Promise.all(parts.map((part) => written(this.#context, part, access, logged ? loggedPart : unloggedPart)));
+      forget?.();
+    } catch (error) {
+      throw demand.shortfall(logged ? "BATCH" : "UNLOGGED_BATCH", 0, parts.length > 1 ? asTimeout(error) : error);
+    } finally {
+      access.misroutedTo = undefined;
     }
-    const kind = logged ? "BATCH" : "UNLOGGED_BATCH";
-    await Promise.all(joined.map((mutation) => completed<void>((done) => this.#write(mutation, kind, access, done))));
-    access.misroutedTo = undefined;
   }
 
   read(command: ReadCommand, access: Access, done: Completion<Page>): void {
     if (access.consistency === "ANY") throw invalid("ANY ConsistencyLevel is only supported for writes");
-    const placement = this.#router.placementOf(command);
-    if (!placement) done.succeed(emptyPage);
-    else if (isScan(command)) deliver(this.#scan(placement, spanOf(copyOf(command)), access), done);
-    else {
-      const tablet = tabletAt(placement, command, commandKeyOffset);
-      if (!this.#readTablet(placement, tablet, command, access, done)) this.#router.noteMiss(placement, tablet, access);
-    }
+    if (isSerial(access.consistency)) deliver(this.#readSerially(command, access), done);
+    else this.#reader.read(command, access, done);
   }
 
-  compareAndSet(command: ReadCommand, access: Access, decide: Decision): Promise<void> {
-    const kept = spanOf(copyOf(command));
-    return this.#underLease(kept, "CAS", access, async (timestamp) =>
-      decide(await this.#readLeased(kept, access), timestamp),
-    );
+  async compareAndSet(command: ReadCommand, access: Access, decide: Decision): Promise<void> {
+    refuseSerialWrite(access);
+    if (!isSerial(access.serialConsistency))
+      throw invalid("Invalid consistency for conditional update. Must be one of SERIAL or LOCAL_SERIAL");
+    await this.#proposerOf(command, access, access).run("CAS", decide);
   }
 
   async addToCounters(
@@ -107,131 +127,36 @@ export class ShardCoordinator implements Coordinator {
     increments: readonly CounterIncrement[],
     access: Access,
   ): Promise<void> {
-    const { env, builders } = this.#dependencies;
-    const update = new CounterUpdate(builders, table, partitionKey, increments, Math.floor(env.clock.nowMs() / 1000));
-    const [first] = update.increments;
-    if (!first) return;
-    await this.#underLease(update.readOf(first), "COUNTER", access, (timestamp, leader) => {
-      const resolve = async (increment: CounterIncrement) =>
-        update.mutationOf(increment, await this.#readLeased(update.readOf(increment), access), leader.host, timestamp);
-      return Promise.all(update.increments.map(resolve));
+    refuseSerialWrite(access);
+    if (access.consistency === "ANY") throw invalid("Consistency level ANY is not yet supported for counter tables");
+    await this.#counters.add(table, partitionKey, increments, access);
+  }
+
+  async #readSerially(command: ReadCommand, access: Access): Promise<Page> {
+    if (isScan(command))
+      throw invalid("SERIAL/LOCAL_SERIAL consistency may only be requested for one partition at a time");
+    const terms: Access = {
+      consistency: "ANY",
+      serialConsistency: access.consistency,
+      timeoutMs: access.timeoutMs,
+      misroutedTo: undefined,
+    };
+    let seen = emptyPage;
+    await this.#proposerOf(command, access, terms).run("READ", (page) => {
+      seen = page;
+      return [];
     });
+    return seen;
   }
 
-  #write(mutation: Mutation, kind: WriteKind, access: Access, done: Completion<void>): void {
-    const { messaging, storage, settings } = this.#dependencies;
-    refuseSerialWrite(access);
-    const placement = this.#router.placementOf(mutation);
-    if (!placement || isEmptyMutation(mutation)) {
-      done.succeed();
-      return;
-    }
-    const tablet = tabletAt(placement, mutation, mutationKeyOffset);
-    const replica = this.#router.replicaOf(placement, tablet, access.consistency);
-    const call = new WriteCall(done, access.consistency, kind);
-    try {
-      const timeoutMs = timeoutOf(access, settings.write_request_timeout_in_ms);
-      if (this.#router.isSelf(replica)) storage.write(placement.table, tablet.id, mutation, false, timeoutMs, call);
-      else {
-        this.#router.noteMiss(placement, tablet, access);
-        messaging.send(replica, verbs.write, mutation, timeoutMs, call);
-      }
-    } catch (error) {
-      call.fail(error);
-    }
-  }
-
-  /** Gives whether this shard is the replica. */
-  #readTablet(
-    placement: Placement,
-    tablet: Tablet,
-    command: ReadCommand,
-    access: Access,
-    done: Completion<Page>,
-  ): boolean {
-    const { messaging, storage, settings } = this.#dependencies;
-    const replica = this.#router.replicaOf(placement, tablet, access.consistency);
-    const isLocal = this.#router.isSelf(replica);
-    const call = new ReadCall(done, access.consistency);
-    try {
-      const timeoutMs = timeoutOf(access, settings.read_request_timeout_in_ms);
-      setCommandField(command, commandFields.timeoutMs, Math.min(timeoutMs, unlimited));
-      if (isLocal) storage.read(placement.table.storageId, tablet.id, command, call);
-      else messaging.send(replica, verbs.read, command, timeoutMs, call);
-    } catch (error) {
-      call.fail(error);
-    }
-    return isLocal;
-  }
-
-  async #scan(placement: Placement, command: ReadCommand, access: Access): Promise<Page> {
-    const { first, last } = remainingTokens(command);
-    const assembler = new PageAssembler();
-    for (const tablet of placement.tablets.tablets) {
-      const from = first > tablet.firstToken ? first : tablet.firstToken;
-      const to = last < tablet.lastToken ? last : tablet.lastToken;
-      if (from > to) continue;
-      const part = scanOfTokens(assembler.remainderOf(command), from, to);
-      const next = await new Promise<Page["next"]>((resolve, fail) => {
-        const succeed = (page: Page) => {
-          assembler.add(page);
-          resolve(page.next);
-        };
-        this.#readTablet(placement, tablet, part, access, { succeed, fail });
-      });
-      if (next) return assembler.finish(next);
-    }
-    return assembler.finish(undefined);
-  }
-
-  /** Runs `decide` while no other lease on the command's partition is out, and writes what it gives. */
-  async #underLease(
-    command: ReadCommand,
-    kind: "CAS" | "COUNTER",
-    access: Access,
-    decide: (timestamp: number, leader: ShardAddress) => Promise<readonly Mutation[]>,
-  ): Promise<void> {
-    const { messaging, settings } = this.#dependencies;
-    refuseSerialWrite(access);
-    const placement = this.#router.placementOf(command);
-    if (!placement) {
-      await decide(this.nextTimestamp(), messaging.self);
-      return;
-    }
-    const tablet = tabletAt(placement, command, commandKeyOffset);
-    if (kind === "CAS") this.#router.replicaOf(placement, tablet, access.serialConsistency);
-    const leader = this.#router.replicaOf(placement, tablet, access.consistency);
-    if (!this.#router.isSelf(leader)) this.#router.noteMiss(placement, tablet, access);
-    const partition = partitionNameAt(command, commandKeyOffset);
-    try {
-      const timeoutMs = timeoutOf(access, settings.write_request_timeout_in_ms);
-      const timestamp = await lockPartition.call(messaging, leader, { partition, waitMs: timeoutMs }, timeoutMs);
-      if (timestamp === null) throw noAnswer("the partition stayed busy");
-      let decided: readonly Mutation[] = [];
-      try {
-        decided = (await decide(timestamp, leader)).filter((mutation) => !isEmptyMutation(mutation));
-      } finally {
-        const unlock = encodeUnlock({ partition, timestamp }, decided.length > 0 ? joinMutations(decided) : undefined);
-        await completed<ByteSpan>((done) => messaging.send(leader, verbs.unlockPartition, unlock, timeoutMs, done));
-      }
-    } catch (error) {
-      throw replicaError(error, kind === "CAS" ? access.serialConsistency : access.consistency, kind);
-    }
-  }
-
-  /** The leader alone is read, whatever level the write has. */
-  #readLeased(command: ReadCommand, { serialConsistency, timeoutMs }: Access): Promise<Page> {
-    const access: Access = { consistency: "ONE", serialConsistency, timeoutMs, misroutedTo: undefined };
-    return completed((done) => this.read(command, access, done), keepPage);
+  #proposerOf(command: ReadCommand, access: Access, terms: Access): Proposer {
+    const route = this.#context.router.routeAt(command, commandKeyOffset);
+    if (!route) throw overloaded("The table was dropped or truncated while the statement ran");
+    if (route.teachesDrivers) access.misroutedTo = route.tablet;
+    return new Proposer(this.#context, this.#reader, route, spanOf(copyOf(command)), terms);
   }
 }
 
 function refuseSerialWrite(access: Access): void {
   if (isSerial(access.consistency)) throw invalid("You must use conditional updates for serializable writes");
-}
-
-function timeoutOf(access: Access, defaultMs: number): number {
-  const timeoutMs = access.timeoutMs ?? defaultMs;
-  if (timeoutMs <= 0) throw noAnswer("the request was given no time");
-  return timeoutMs;
 }

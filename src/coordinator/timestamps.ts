@@ -9,6 +9,11 @@ export class Timestamps {
     this.#clock = clock;
   }
 
+  /** For a timestamp that this shard gave out before it restarted. */
+  advancePast(timestamp: number): void {
+    this.#last = Math.max(this.#last, timestamp);
+  }
+
   next(): number {
     this.#last = Math.max(this.#last + 1, this.#clock.nowMicroseconds());
     return this.#last;

@@ -4,7 +4,7 @@
  */
 import type { Consistency } from "./consistency.ts";
 
-export type WriteKind = "SIMPLE" | "BATCH" | "UNLOGGED_BATCH" | "COUNTER" | "CAS";
+export type WriteKind = "SIMPLE" | "BATCH" | "UNLOGGED_BATCH" | "BATCH_LOG" | "COUNTER" | "CAS";
 
 interface ReplicaCounts {
   readonly consistency: Consistency;
@@ -21,6 +21,8 @@ type ClientMistake =
 /** The same request may succeed later. */
 type Retryable =
   | { readonly kind: "overloaded" | "no-answer" }
+  /** A replica has newer metadata than the request was routed by. The coordinator catches up and tries again. */
+  | { readonly kind: "stale"; readonly version: number }
   | { readonly kind: "unprepared"; readonly idHex: string }
   | ({ readonly kind: "unavailable" | "read-timeout" | "read-failure" } & ReplicaCounts)
   | ({ readonly kind: "write-timeout" | "write-failure"; readonly write: WriteKind } & ReplicaCounts);

@@ -35,6 +35,7 @@ export interface ShardAssignment {
 /** The parts that exist once storage has recovered. */
 export interface ShardParts {
   readonly context: QueryContext;
+  readonly coordinator: ShardCoordinator;
   readonly storage: Storage;
   readonly processor: CqlProcessor;
   readonly server: NativeServer;
@@ -86,13 +87,15 @@ export class Shard {
       case "recover-storage":
         return this.#recover();
       case "start-storage":
-        return this.parts.storage.start();
+        await this.parts.storage.start();
+        return this.parts.coordinator.start();
       case "listen":
         return this.#listen(step.ports);
       // A start that fails may lead to these two from any step.
       case "drain":
         return this.#parts?.server.stop();
       case "close":
+        this.#parts?.coordinator.stop();
         this.internode.stop();
         return this.#parts?.storage.stop();
     }
@@ -106,6 +109,7 @@ export class Shard {
     const engine = new Engine(this.#assignment.engineModule, storageSettings.memoryBytes);
     const { builders } = engine;
     const storage = await Storage.open({ env, settings: storageSettings, engine, metadata, self: messaging.self });
+    const coordinator = new ShardCoordinator({ env, settings, metadata, messaging, liveness: peers, storage, engine });
     const maintenance = new NodeMaintenance(messaging, metadata, storage);
     const { dataDirectory } = storageSettings;
     const context: QueryContext = {
@@ -115,7 +119,7 @@ export class Shard {
       messaging,
       peers,
       builders,
-      coordinator: new ShardCoordinator({ env, metadata, messaging, storage, builders, settings }),
+      coordinator,
       node: createInspector(this.#assignment.plan, this.#configuration, messaging, () => this.#ports),
       maintenance,
       snapshots: new Snapshots(
@@ -128,7 +132,7 @@ export class Shard {
     const processor = new CqlProcessor(context);
     const server = new NativeServer({ env, processor, metadata, messaging });
     announceNodes(peers, metadata, (events) => server.announce(events));
-    this.#parts = { context, storage, processor, server };
+    this.#parts = { context, coordinator, storage, processor, server };
 
     procedures.flush.serve(messaging, (storageIds) => storage.flush(storageIds));
     procedures.compact.serve(messaging, (storageIds) => storage.compact(storageIds));

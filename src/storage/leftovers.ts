@@ -1,4 +1,5 @@
 import { dirname } from "node:path";
+import { isStored } from "../model/cluster/internal-tables.ts";
 import type { Metadata } from "../model/cluster/metadata.ts";
 import type { Disk, Env } from "../platform/env.ts";
 import { listSegments } from "./commit-log/replay.ts";
@@ -21,7 +22,7 @@ export async function removeLeftovers({ disk }: Env, settings: StorageSettings, 
 
 async function removeDropped(disk: Disk, tableDirectory: string, metadata: Metadata): Promise<void> {
   for (const { path, storageId } of await listTabletDirectories(disk, tableDirectory)) {
-    if (!metadata.placements.has(storageId)) await disk.remove(path);
+    if (!isStored(metadata, storageId)) await disk.remove(path);
   }
   await removeIfEmpty(disk, tableDirectory);
 }

@@ -1,5 +1,6 @@
 /** One shard's data: its tablets, its commit log, and the flushes and compactions that keep them in bounds. */
 
+import { isStored } from "../model/cluster/internal-tables.ts";
 import type { MetadataStore } from "../model/cluster/metadata.ts";
 import type { ShardAddress } from "../model/cluster/tablet-map.ts";
 import { type Completion, deliver } from "../model/completion.ts";
@@ -113,7 +114,7 @@ export class Storage {
     if (this.#writes.isOpen) this.#apply(log, table, tabletId, mutation, sync, done);
     else {
       const deadlineMs = this.#context.env.clock.monotonicMs() + timeoutMs;
-      this.#writes.enqueue({ storageId: table.storageId, tabletId, mutation, sync, deadlineMs, done });
+      this.#writes.enqueue({ table, tabletId, mutation, sync, deadlineMs, done });
     }
   }
 
@@ -128,6 +129,11 @@ export class Storage {
     const status = engine.read(store.sources, command, undefined);
     if (endsPage(status)) done.succeed(engine.page(status));
     else deliver(new WaitingRead(this.#context, store, command).finish(this.#reads, status), done);
+  }
+
+  /** Those of the table's tablets on this shard that may hold data. */
+  tabletIdsOf(storageId: number): number[] {
+    return this.#stores.list([storageId]).map(({ tabletId }) => tabletId);
   }
 
   flush(storageIds?: readonly number[]): Promise<void> {
@@ -200,11 +206,12 @@ export class Storage {
     this.#flusher.freeSegmentsBefore(log.oldestSegmentWithin(this.#context.settings.commitLogTotalBytes));
   }
 
-  #admit({ storageId, tabletId, mutation, sync, done }: QueuedWrite): void {
-    const table = this.#metadata.current.placements.get(storageId)?.table;
+  #admit({ table: queuedFor, tabletId, mutation, sync, done }: QueuedWrite): void {
+    const { current } = this.#metadata;
+    const table = current.placements.get(queuedFor.storageId)?.table ?? queuedFor;
     try {
       // A write that was overtaken by DROP or TRUNCATE counts as having come just before it.
-      if (table) this.#apply(this.#writableLog(), table, tabletId, mutation, sync, done);
+      if (isStored(current, table.storageId)) this.#apply(this.#writableLog(), table, tabletId, mutation, sync, done);
       else done.succeed();
     } catch (error) {
       done.fail(error);

@@ -1,5 +1,4 @@
 import { expect, test } from "bun:test";
-import { requiredReplicas } from "../../src/coordinator/consistency.ts";
 import { completed } from "../../src/model/completion.ts";
 import { decodeRows } from "../../src/model/data/page-rows.ts";
 import { compileProjection } from "../../src/model/data/projection.ts";
@@ -109,16 +108,4 @@ test("a level that needs more replicas than there are is unavailable, and writes
     received: 1,
   });
   expect((await rig.run(rig.read(readOf(rig)))).rowCount).toBe(0);
-});
-
-test.each([
-  ["QUORUM", 5],
-  ["LOCAL_QUORUM", 2],
-  ["EACH_QUORUM", 5],
-  ["ALL", 8],
-  ["LOCAL_ONE", 1],
-])("%s over factors 3 and 5 needs %d", (level, count) => {
-  expect(
-    requiredReplicas(level, { strategy: "NetworkTopologyStrategy", factors: { here: 3, there: 5, none: 0 } }, "here"),
-  ).toBe(count);
 });

@@ -37,7 +37,7 @@ export function allowWork(bytes: isize): void {
 }
 
 /**
- * A sink has `takeRow(row, key)` and `takeBound(bound, active)`, which give a `Status`. The row's body is empty if all
+ * A sink has `takeStart(active)`, and `takeRow(row, key)` and `takeBound(bound, active)`, which give a `Status`. The row's body is empty if all
  * of it was covered. The row is valid only during the call; `key`, another entry with its key, for the whole run.
  */
 export function merge<Sink>(sink: Sink): Status {
@@ -48,6 +48,7 @@ export function merge<Sink>(sink: Sink): Status {
   // A pass finds its blocks again from its last run, and must not be charged for them if it lost them.
   if (range.keepsBlocks) workLeft -= bytesFetched - fetchedBeforeSeek;
   active = greatestTombstone();
+  sink.takeStart(active);
   for (let entry = findTies(); entry; entry = findTies()) {
     const status = entry.isRow ? sink.takeRow(reconcileTies(), entry) : sink.takeBound(entry, crossBounds());
     if (status !== Status.Continue) return status;

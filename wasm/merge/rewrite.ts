@@ -32,6 +32,9 @@ export class Rewrite {
   /** Pairs of 32-bit column ids, stored and new. A new id of 0 drops the column. */
   columnChanges: Buffer;
 
+  /** The writer knows which tombstone is open from the run before. */
+  takeStart(_active: Tombstone): void {}
+
   takeRow(row: Entry, key: Entry): Status {
     if (this.writer.isFullBefore(key)) return Status.Full;
     if (this.columnChanges.length > 0) row = this.changeColumns(row);

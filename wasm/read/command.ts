@@ -5,6 +5,9 @@ export const scanFlag: u32 = 2;
 export const bypassCacheFlag: u32 = 4;
 /** The page holds merged entries, dead ones too, in place of projected rows. */
 export const entriesFlag: u32 = 8;
+/** The page holds all that was read as a mutation's entries, for a coordinator to merge with other replicas'. */
+export const mutationsFlag: u32 = 16;
+export const digestFlag: u32 = 32;
 
 /** This header, then the target, the projection, the slices and the key to go on after. */
 @unmanaged

@@ -9,11 +9,22 @@ import {
 } from "../keys/layout";
 import { Buffer } from "../memory/buffer";
 import { commonPrefix } from "../memory/bytes";
+import { range } from "../merge/range";
 import { Status } from "../merge/status";
 import { Entry } from "../rows/entry";
-import { Tombstone } from "../rows/tombstone";
+import { noTombstone, Tombstone } from "../rows/tombstone";
 import { appendColumn } from "./column-values";
-import { Command, entriesFlag, Operation, staticOnlyRowsFlag } from "./command";
+import {
+  Command,
+  digestFlag,
+  entriesFlag,
+  mutationsFlag,
+  Operation,
+  readsStaticRowFlag,
+  staticOnlyRowsFlag,
+} from "./command";
+import { Deletions } from "./deletions";
+import { hashLiveCells } from "./digest";
 import { appendClusteringComponent, appendPartitionComponent, forgetClustering } from "./key-values";
 import { RowIndex } from "./row-index";
 
@@ -23,8 +34,9 @@ const maxIgnoredEntries: u32 = 16;
 const regularIndex = new RowIndex();
 const staticIndex = new RowIndex();
 const staticRow = new Buffer();
+const deletions = new Deletions();
 
-/** The host reads the first four fields. */
+/** The host reads the first five fields. */
 @unmanaged
 export class Page {
   rows: Buffer = new Buffer();
@@ -32,7 +44,10 @@ export class Page {
   position: Buffer = new Buffer();
   rowCount: u32 = 0;
   tombstoneCount: u32 = 0;
+  digest: u32 = 0;
 
+  /** The last key that the next read may take; empty for none. */
+  horizon: Buffer = new Buffer();
   /** The shared start of the current partition's keys; empty between partitions. */
   partition: Buffer = new Buffer();
   /** Whether the entries taken count as progress. The static row is read again by every page, and does not. */
@@ -43,6 +58,8 @@ export class Page {
   private rowsInPartition: u32 = 0;
   private ignoredEntries: u32 = 0;
   private hasLiveStaticRow: bool = false;
+  private staticHash: u64 = 0;
+  private hasMovedInRange: bool = false;
   private pastPartition: Buffer = new Buffer();
 
   begin(command: Command): void {
@@ -51,6 +68,7 @@ export class Page {
     this.partition.clear();
     this.rowCount = 0;
     this.tombstoneCount = 0;
+    this.digest = 0;
     this.lastKeyLength = 0;
     this.isAdvancing = true;
   }
@@ -60,6 +78,7 @@ export class Page {
     this.rowsInPartition = rowsTaken;
     this.ignoredEntries = 0;
     this.hasLiveStaticRow = false;
+    this.staticHash = 0;
     staticIndex.clear();
   }
 
@@ -67,7 +86,7 @@ export class Page {
   leavePartition(): Status {
     const wantsRow = (this.command.projection.flags & staticOnlyRowsFlag) !== 0;
     const givesRow = wantsRow && this.partition.length > 0 && this.hasLiveStaticRow && this.rowsInPartition === 0;
-    if (!givesRow) return Status.Continue;
+    if (!givesRow || this.givesMutations) return Status.Continue;
     this.skipPartition();
     regularIndex.clear();
     return this.appendRow(false);
@@ -82,18 +101,42 @@ export class Page {
     return this.pastPartition;
   }
 
+  /** Ends a read that has a horizon: the position moves up to it, or past its partition if that is full. */
+  stopAtHorizon(): Status {
+    if (this.enterPartitionOf(this.horizon.start) === Status.Full) return Status.Full;
+    this.lastKey = this.horizon.start;
+    this.lastKeyLength = this.horizon.length;
+    if (this.isPartitionFull) this.skipPartition();
+    return Status.Full;
+  }
+
+  takeStart(active: Tombstone): void {
+    this.hasMovedInRange = false;
+    if (this.givesMutations) deletions.begin(active);
+  }
+
+  /** After each merge, with how it ended. */
+  endRange(status: Status): void {
+    if (!this.givesMutations) return;
+    if (status === Status.Done || !this.isAdvancing) deletions.endWithRange(this.rows);
+    else if (this.hasMovedInRange) deletions.endPast(this.rows, this.lastKey, this.lastKeyLength);
+    deletions.begin(noTombstone);
+  }
+
   takeRow(row: Entry, key: Entry): Status {
     if (this.moveTo(key) === Status.Full) return Status.Full;
     if (this.command.flags & entriesFlag) return row.bodyLength > 0 ? this.appendEntry(row) : this.countTombstone();
+    if (this.givesMutations && row.bodyLength > 0) this.rows.append(changetype<usize>(row), row.size);
     if (terminatorOf(key.key, key.keyLength) === staticRowByte) return this.takeStaticRow(row);
     if (this.isPartitionFull) return this.ignore();
     if (!regularIndex.load(row, this.command.projection, this.command.now)) return this.countTombstone();
-    return this.appendRow(true);
+    return this.givesMutations ? this.countRow() : this.appendRow(true);
   }
 
-  takeBound(bound: Entry, _active: Tombstone): Status {
+  takeBound(bound: Entry, active: Tombstone): Status {
     if (this.moveTo(bound) === Status.Full) return Status.Full;
     if (this.command.flags & entriesFlag) return this.appendEntry(bound);
+    if (this.givesMutations) deletions.change(this.rows, bound.key, bound.keyLength, active);
     if (this.isPartitionFull) return this.ignore();
     // A deleted partition counts once.
     return terminatorOf(bound.key, bound.keyLength) === partitionEndByte ? Status.Continue : this.countTombstone();
@@ -108,16 +151,30 @@ export class Page {
     return this.rowsInPartition >= this.command.maxRowsPerPartition;
   }
 
+  @inline private get givesMutations(): bool {
+    return (this.command.flags & mutationsFlag) !== 0;
+  }
+
   private moveTo(entry: Entry): Status {
+    if (!this.isAdvancing) return Status.Continue;
+    if (this.horizon.length > 0 && this.isBeyondHorizon(entry)) return this.stopAtHorizon();
+    if (this.enterPartitionOf(entry.key) === Status.Full) return Status.Full;
+    this.lastKey = entry.key;
+    this.lastKeyLength = entry.keyLength;
+    this.hasMovedInRange = true;
+    return Status.Continue;
+  }
+
+  private isBeyondHorizon(entry: Entry): bool {
+    const order = entry.compareTo(this.horizon.start, this.horizon.length);
+    return range.reversed ? order < 0 : order > 0;
+  }
+
+  @inline private enterPartitionOf(key: usize): Status {
     const length = this.partition.length;
-    if (length === 0 || commonPrefix(this.partition.start, entry.key, length) < length) {
-      if (this.leavePartition() === Status.Full) return Status.Full;
-      this.enterPartition(entry.key, 0);
-    }
-    if (this.isAdvancing) {
-      this.lastKey = entry.key;
-      this.lastKeyLength = entry.keyLength;
-    }
+    if (length > 0 && commonPrefix(this.partition.start, key, length) === length) return Status.Continue;
+    if (this.leavePartition() === Status.Full) return Status.Full;
+    this.enterPartition(key, 0);
     return Status.Continue;
   }
 
@@ -129,6 +186,8 @@ export class Page {
       this.command.projection,
       this.command.now,
     );
+    if (this.hasLiveStaticRow && this.command.flags & digestFlag) this.staticHash = this.hash(row);
+    if (this.givesMutations && this.isAdvancing && this.rows.length >= this.command.maxBytes) return Status.Full;
     return this.hasLiveStaticRow || !this.isAdvancing ? Status.Continue : this.countTombstone();
   }
 
@@ -137,13 +196,15 @@ export class Page {
   }
 
   private countTombstone(): Status {
-    return ++this.tombstoneCount >= this.command.maxTombstones ? Status.Full : Status.Continue;
+    const isFull = ++this.tombstoneCount >= this.command.maxTombstones || this.rows.length >= this.command.maxBytes;
+    return isFull && this.isAdvancing ? Status.Full : Status.Continue;
   }
 
   private appendRow(hasClustering: bool): Status {
     const out = this.rows;
     const projection = this.command.projection;
     this.rowsInPartition++;
+    if (this.command.flags & digestFlag) this.addToDigest(hasClustering);
     forgetClustering();
     for (let index: usize = 0; index < projection.outputCount; index++) {
       const output = projection.output(index);
@@ -164,6 +225,16 @@ export class Page {
       }
     }
     return this.countRow();
+  }
+
+  /** A page that does not show the static row reads it only by chance, so there it must not count. */
+  private addToDigest(hasClustering: bool): void {
+    if (hasClustering) this.digest += u32(this.hash(regularIndex.row));
+    if (this.command.projection.flags & readsStaticRowFlag) this.digest += u32(this.staticHash);
+  }
+
+  private hash(row: Entry): u64 {
+    return hashLiveCells(row, this.command.projection, this.command.now);
   }
 
   private appendEntry(entry: Entry): Status {

@@ -15,6 +15,11 @@ export function currentPage(): Page {
   return page;
 }
 
+/** For the next read alone. */
+export function setHorizon(key: usize, keyLength: usize): void {
+  page.horizon.assign(key, keyLength);
+}
+
 /** Unless it gives `Done`, the read goes on from the page's position. */
 export function runRead(command: Command, workBytes: isize): Status {
   page.begin(command);
@@ -22,8 +27,10 @@ export function runRead(command: Command, workBytes: isize): Status {
   if (!range.keepsBlocks) sweepPassingBlocks();
   allowWork(workBytes);
   let status = command.flags & scanFlag ? scan(command) : readPartition(command);
+  if (status === Status.Done && page.horizon.length > 0) status = page.stopAtHorizon();
   if (status === Status.Done && page.leavePartition() === Status.Full) status = Status.Full;
   if (status !== Status.Done) page.recordPosition();
+  page.horizon.clear();
   return status;
 }
 
@@ -36,7 +43,7 @@ function readPartition(command: Command): Status {
     at = setBound(range.end, setBound(range.start, at));
     if (command.resumeKeyLength > 0) skipWhatWasRead(command);
     if (range.start.compareTo(range.end.start, range.end.length) >= 0) continue;
-    const status = merge<Page>(page);
+    const status = mergeRange();
     if (status !== Status.Done) return status === Status.PartitionDone ? Status.Done : status;
   }
   return Status.Done;
@@ -55,11 +62,11 @@ function scan(command: Command): Status {
   if (lastToken < u64.MAX_VALUE) storeBigEndian<u64>(range.end.extend(tokenBytes), lastToken + 1);
   if (resumes) skipWhatWasRead(command);
 
-  let status = merge<Page>(page);
+  let status = mergeRange();
   while (status === Status.PartitionDone) {
     const past = page.skipPartition();
     range.start.assign(past.start, past.length);
-    status = merge<Page>(page);
+    status = mergeRange();
   }
   return status;
 }
@@ -74,9 +81,15 @@ function enterPartition(command: Command, key: usize): bool {
   startAtPartition(range.end).appendByte(staticRowByte + 1);
   page.isAdvancing = false;
   // A pause comes only after the row has been taken, and the row is all there is.
-  const status = merge<Page>(page);
+  const status = mergeRange();
   page.isAdvancing = true;
   return status !== Status.Stalled;
+}
+
+function mergeRange(): Status {
+  const status = merge<Page>(page);
+  page.endRange(status);
+  return status;
 }
 
 function resumesPastPartition(command: Command): bool {

@@ -31,6 +31,12 @@ export function partitionNameAt(request: ByteSpan, keyOffset: number): string {
   return `${storageIdOf(request)}:${bytes.toString("latin1", keyOffset, end)}`;
 }
 
+/** As the native protocol frames it, given where a key of the request starts. A view of the request. */
+export function partitionKeyAt(request: ByteSpan, keyOffset: number): Uint8Array {
+  const start = request.start + keyOffset + 10;
+  return request.bytes.subarray(start, start + (readInt32(request.bytes, start - 4) & 0xffff));
+}
+
 /** Of one partition. */
 export function joinMutations(mutations: readonly Mutation[]): Mutation {
   return spanOf(Buffer.concat(mutations.map((part, index) => viewOf(part).subarray(index && storageIdBytes))));

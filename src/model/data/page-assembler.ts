@@ -8,6 +8,7 @@ export class PageAssembler {
   #length = 0;
   #rowCount = 0;
   #tombstoneCount = 0;
+  #digest = 0;
 
   get length(): number {
     return this.#length;
@@ -19,13 +20,24 @@ export class PageAssembler {
     this.#length += part.length;
     this.#rowCount += part.rowCount;
     this.#tombstoneCount += part.tombstoneCount;
+    this.#digest = (this.#digest + part.digest) | 0;
+  }
+
+  fills(command: ReadCommand): boolean {
+    const reaches = (field: number, used: number) => used >= commandField(command, field);
+    const { maxRows, maxBytes, maxTombstones } = commandFields;
+    return (
+      reaches(maxRows, this.#rowCount) ||
+      reaches(maxBytes, this.#length) ||
+      reaches(maxTombstones, this.#tombstoneCount)
+    );
   }
 
   /** A copy of a command for the whole page, with its limits lowered by what has been gathered. */
   remainderOf(command: ReadCommand): ReadCommand {
     const remainder = spanOf(copyOf(command));
     const lower = (field: number, used: number) =>
-      setCommandField(remainder, field, commandField(command, field) - used);
+      setCommandField(remainder, field, Math.max(1, commandField(command, field) - used));
     lower(commandFields.maxRows, this.#rowCount);
     lower(commandFields.maxBytes, this.#length);
     lower(commandFields.maxTombstones, this.#tombstoneCount);
@@ -40,6 +52,7 @@ export class PageAssembler {
       length: this.#length,
       rowCount: this.#rowCount,
       tombstoneCount: this.#tombstoneCount,
+      digest: this.#digest,
       next,
     };
   }

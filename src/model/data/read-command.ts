@@ -20,7 +20,7 @@ export const commandFields = {
   timeoutMs: 12,
 } as const;
 
-export const commandFlags = { reversed: 1, scan: 2, bypassCache: 4, entries: 8 } as const;
+export const commandFlags = { reversed: 1, scan: 2, bypassCache: 4, entries: 8, mutations: 16, digest: 32 } as const;
 
 /** Where the partition's key, or a scan's first token, starts. */
 export const commandKeyOffset = 52;

@@ -41,13 +41,15 @@ export interface ReadLimits {
 export interface Page extends ByteSpan {
   readonly rowCount: number;
   readonly tombstoneCount: number;
+  /** If the command asked for one: 32 bits that are the same on replicas whose rows are. */
+  readonly digest: number;
   /** Set when a limit ended the page, even if nothing turns out to follow. */
   readonly next: Position | undefined;
 }
 
 export function keepPage(page: Page): Page {
-  const { length, rowCount, tombstoneCount, next } = page;
-  return { bytes: copyOf(page), start: 0, length, rowCount, tombstoneCount, next };
+  const { length, rowCount, tombstoneCount, digest, next } = page;
+  return { bytes: copyOf(page), start: 0, length, rowCount, tombstoneCount, digest, next };
 }
 
 export const emptyPage: Page = {
@@ -56,5 +58,6 @@ export const emptyPage: Page = {
   length: 0,
   rowCount: 0,
   tombstoneCount: 0,
+  digest: 0,
   next: undefined,
 };

@@ -124,6 +124,14 @@ export const options = {
 
   read_request_timeout_in_ms: live(milliseconds, 5000, "How long a read may take."),
   write_request_timeout_in_ms: live(milliseconds, 2000, "How long a write may take."),
+  cas_contention_timeout_in_ms: live(
+    milliseconds,
+    1000,
+    "How long a conditional statement may wait for its partition.",
+  ),
+  hinted_handoff_enabled: live(boolean, true, "Keep the writes that a replica misses, and deliver them later."),
+  max_hint_window_in_ms: live(integer(0), 10_800_000, "How long a node may be down before it gets no more hints."),
+  max_hints_size_in_mb: live(integer(0), 4096, "The size of all hints past which no more are kept."),
   query_tombstone_page_limit: live(integer(0), 10_000, "The tombstones after which a page is cut; 0 is no limit."),
   batch_size_warn_threshold_in_kb: live(integer(0), 128, "The size above which a batch of several partitions warns."),
   batch_size_fail_threshold_in_kb: live(integer(0), 1024, "The size above which a batch of several partitions fails."),

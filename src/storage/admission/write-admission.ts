@@ -6,6 +6,7 @@ import { copyOf, spanOf } from "../../model/byte-span.ts";
 import type { Completion } from "../../model/completion.ts";
 import type { Mutation } from "../../model/data/builders.ts";
 import { noAnswer, overloaded } from "../../model/errors.ts";
+import type { Table } from "../../model/schema/table.ts";
 import type { Timer } from "../../platform/env.ts";
 import type { StorageContext } from "../context.ts";
 
@@ -18,7 +19,7 @@ const tickMs = 1;
 const roomSharePerTick = 1 / 128;
 
 export interface QueuedWrite {
-  readonly storageId: number;
+  readonly table: Table;
   readonly tabletId: number;
   readonly mutation: Mutation;
   readonly sync: boolean;

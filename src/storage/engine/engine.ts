@@ -84,6 +84,7 @@ export class Engine {
       length: heap.field(rows, 1),
       rowCount: heap.field(this.#page, 2),
       tombstoneCount: heap.field(this.#page, 3),
+      digest: heap.field(this.#page, 4),
       next: position?.length ? copyOf(position) : undefined,
     };
   }

@@ -50,6 +50,7 @@ export interface EngineExports {
   addMemtableSource(memtable: Address): void;
   addFileSource(descriptor: Address): void;
   runRead(command: Address, workBytes: number): Status;
+  setHorizon(key: Address, keyLength: number): void;
   currentPage(): Address;
 
   createRewrite(): Address;

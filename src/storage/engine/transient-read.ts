@@ -8,19 +8,30 @@ import { Memtable } from "./memtable.ts";
 
 /** Reads from a memtable that holds just these mutations, and lasts just this long. */
 export function readTransient(engine: Engine, mutations: Iterable<Mutation>, command: ReadCommand): Page {
-  let resumed = spanOf(copyOf(command));
+  const kept = spanOf(copyOf(command));
   const memtable = new Memtable(engine);
   try {
     for (const mutation of mutations) memtable.apply(mutation);
-    const assembler = new PageAssembler();
-    for (;;) {
-      const status = engine.read([memtable], assembler.remainderOf(resumed), undefined);
-      const part = engine.page(status);
-      assembler.add(part);
-      if (endsPage(status)) return assembler.finish(part.next);
-      if (part.next) resumed = resumedAfter(resumed, part.next);
-    }
+    return readMemtable(engine, memtable, kept, undefined);
   } finally {
     memtable.dispose();
+  }
+}
+
+/** With a horizon, the page ends at that key at the latest, and has a position to go on from. It owns its bytes. */
+export function readMemtable(
+  engine: Engine,
+  memtable: Memtable,
+  command: ReadCommand,
+  horizon: Uint8Array | undefined,
+): Page {
+  const assembler = new PageAssembler();
+  for (let resumed = command; ; ) {
+    if (horizon) engine.wasm.setHorizon(engine.heap.addressOf(spanOf(horizon)), horizon.length);
+    const status = engine.read([memtable], assembler.remainderOf(resumed), undefined);
+    const part = engine.page(status);
+    assembler.add(part);
+    if (endsPage(status)) return assembler.finish(part.next);
+    if (part.next) resumed = resumedAfter(resumed, part.next);
   }
 }

@@ -1,5 +1,6 @@
 /** The tablets that one shard holds, kept in step with the metadata. A tablet that was never written has no store. */
 
+import { isStored, storedPlacementOf, wasGivenOut } from "../../model/cluster/internal-tables.ts";
 import type { Metadata, MetadataChange, Placement } from "../../model/cluster/metadata.ts";
 import type { ShardAddress, Tablet } from "../../model/cluster/tablet-map.ts";
 import { messageOf, startupError } from "../../model/errors.ts";
@@ -27,6 +28,12 @@ export class TabletStores {
     return tablet.replicas.some(({ host, shard }) => shard === this.#self.shard && host === this.#self.host);
   }
 
+  /** Of data found on disk: undefined if it was dropped or truncated. A table that never existed means lost metadata. */
+  placementOfFound(metadata: Metadata, storageId: number, path: string): Placement | undefined {
+    if (wasGivenOut(metadata, storageId)) return storedPlacementOf(metadata, this.#self.host, storageId);
+    throw startupError(`${path} holds data of a table that the node's metadata has never known`);
+  }
+
   find(storageId: number, tabletId: number): TabletStore | undefined {
     return this.#tables.get(storageId)?.get(tabletId);
   }
@@ -44,7 +51,7 @@ export class TabletStores {
     const loads = new Semaphore(maxConcurrentLoads);
     const loadTable = async (tableDirectory: string) => {
       for (const { path, storageId, tabletId } of await listTabletDirectories(env.disk, tableDirectory)) {
-        const placement = placementOfStored(metadata, storageId, path);
+        const placement = this.placementOfFound(metadata, storageId, path);
         const tablet = placement?.tablets.tablets.find(({ id }) => id === tabletId);
         if (placement && tablet && this.isOwn(tablet)) await this.obtain(placement.table, tabletId).fileSet.load();
       }
@@ -57,10 +64,10 @@ export class TabletStores {
   follow(current: Metadata, changes: readonly MetadataChange[], freed: () => void): void {
     if (changes.length > 0 && changes.every(({ kind }) => kind === "create-table")) return;
     for (const [storageId, stores] of this.#tables) {
-      const placement = current.placements.get(storageId);
-      if (!placement) this.#tables.delete(storageId);
+      const isKept = isStored(current, storageId);
+      if (!isKept) this.#tables.delete(storageId);
       for (const store of stores.values()) {
-        if (placement) store.table = placement.table;
+        if (isKept) store.table = current.placements.get(storageId)?.table ?? store.table;
         else this.#remove(store, freed);
       }
     }
@@ -89,10 +96,4 @@ export class TabletStores {
       });
     this.#removals.add(removal);
   }
-}
-
-/** Undefined for data that was dropped or truncated. Data of a table that never existed means lost metadata. */
-export function placementOfStored(metadata: Metadata, storageId: number, path: string): Placement | undefined {
-  if (storageId < metadata.nextStorageId) return metadata.placements.get(storageId);
-  throw startupError(`${path} holds data of a table that the node's metadata has never known`);
 }

@@ -4,7 +4,7 @@ import { maxToken, minToken } from "../../../src/model/cluster/tablet-map.ts";
 import { decodeRows } from "../../../src/model/data/page-rows.ts";
 import { compileProjection } from "../../../src/model/data/projection.ts";
 import { types } from "../../../src/model/types/cql-type.ts";
-import { defineTable, int, noLimits, setKey } from "./engine.ts";
+import { defineTable, int, kept, noLimits, setKey } from "./engine.ts";
 
 export function numberedTable(options = {}) {
   return defineTable(
@@ -19,6 +19,10 @@ export function numberedTable(options = {}) {
 const textOf = (number) => `row ${number} `.repeat(1 + (number % 20));
 
 export function writeRow(rig, number, timestamp = 1, ttlSeconds = 0) {
+  return rig.write(rowMutation(rig, number, timestamp, ttlSeconds));
+}
+
+export function rowMutation(rig, number, timestamp = 1, ttlSeconds = 0) {
   const { mutation } = rig.builders;
   const value = Buffer.from(textOf(number));
   setKey(rig.builders, rig.table, [int(number)]);
@@ -26,7 +30,7 @@ export function writeRow(rig, number, timestamp = 1, ttlSeconds = 0) {
   mutation.beginRow();
   mutation.setCell(rig.table.column("v"), value, 0, value.length);
   mutation.endRow();
-  return rig.write(mutation.finish());
+  return kept(mutation.finish());
 }
 
 export function deleteRow(rig, number, timestamp = 2) {

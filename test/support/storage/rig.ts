@@ -12,10 +12,15 @@ import { Simulation } from "../simulated-env/simulation.ts";
 import { engineModule } from "./engine.ts";
 
 const host = "00000000-0000-4000-8000-0000000000aa";
-const timeouts = { read_request_timeout_in_ms: 60_000, write_request_timeout_in_ms: 60_000 };
+const timeouts = {
+  read_request_timeout_in_ms: 60_000,
+  write_request_timeout_in_ms: 60_000,
+  cas_contention_timeout_in_ms: 60_000,
+};
+const liveness = { isAlive: () => true, subscribe: () => () => {} };
 
 /** Tiny, so that the rare paths are common. */
-const defaultSettings = {
+export const defaultSettings = {
   dataDirectory: "/node/data",
   commitLogDirectory: "/node/commitlog",
   memoryBytes: 256 << 10,
@@ -91,11 +96,10 @@ export class StorageRig {
       const engine = new Engine(engineModule, settings.memoryBytes);
       const storage = await Storage.open({ env, settings, engine, metadata, self });
       const messaging = new ShardMessaging(env.clock, self, links);
-      const { builders } = engine;
       return {
         engine,
         storage,
-        coordinator: new ShardCoordinator({ env, metadata, messaging, storage, builders, settings: timeouts }),
+        coordinator: new ShardCoordinator({ env, metadata, messaging, liveness, storage, engine, settings: timeouts }),
       };
     };
     this.shards = await Promise.all(this.machine.shardLinks(shardCount).map(openShard));

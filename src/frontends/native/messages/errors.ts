@@ -13,6 +13,7 @@ const codes: Record<Failure["kind"], number> = {
   unavailable: 0x1000,
   overloaded: 0x1001,
   "no-answer": 0x1001,
+  stale: 0x1001,
   "write-timeout": 0x1100,
   "read-timeout": 0x1200,
   "read-failure": 0x1300,

@@ -2,14 +2,14 @@
  * A counter is one cell for each node that has led an update to it, and its value is their sum. The leader adds to
  * its own cell under the partition's lease, so what is stored and replicated is a total, which is safe to apply twice.
  */
-import { copyOf, spanOf } from "../model/byte-span.ts";
-import type { HostId } from "../model/cluster/tablet-map.ts";
-import type { Builders, Mutation } from "../model/data/builders.ts";
-import { decodeElements, decodeRows } from "../model/data/page-rows.ts";
-import { compileProjection } from "../model/data/projection.ts";
-import { type Page, type ReadCommand, unlimited } from "../model/data/read.ts";
-import type { Table } from "../model/schema/table.ts";
-import type { CounterIncrement } from "./coordinator.ts";
+import { copyOf, spanOf } from "../../model/byte-span.ts";
+import type { HostId } from "../../model/cluster/tablet-map.ts";
+import type { Builders, Mutation } from "../../model/data/builders.ts";
+import { decodeElements, decodeRows } from "../../model/data/page-rows.ts";
+import { compileProjection } from "../../model/data/projection.ts";
+import { type Page, type ReadCommand, unlimited } from "../../model/data/read.ts";
+import type { Table } from "../../model/schema/table.ts";
+import type { CounterIncrement } from "../coordinator.ts";
 
 const oneRow = { rows: 1, rowsPerPartition: unlimited, bytes: unlimited, tombstones: unlimited };
 

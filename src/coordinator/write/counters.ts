@@ -1,0 +1,156 @@
+/**
+ * Counter updates go to one replica, their leader. It adds each to its own cell of the counter, syncs the new total,
+ * and only then replicates it as an ordinary write, so a crash never makes it hand out a smaller total later.
+ */
+import { Procedure } from "../../cluster/messaging/procedure.ts";
+import { verbs } from "../../cluster/messaging/verbs.ts";
+import { completed } from "../../model/completion.ts";
+import type { Consistency } from "../../model/consistency.ts";
+import { joinMutations, partitionNameAt } from "../../model/data/mutation.ts";
+import { keepPage, type Page, type ReadCommand } from "../../model/data/read.ts";
+import { commandFields, commandKeyOffset, setCommandField } from "../../model/data/read-command.ts";
+import { noAnswer } from "../../model/errors.ts";
+import type { Table } from "../../model/schema/table.ts";
+import { KeyedMutex } from "../../platform/keyed-mutex.ts";
+import { nowSecondsOf } from "../context.ts";
+import type { Access, CounterIncrement } from "../coordinator.ts";
+import { asTimeout, has } from "../routing/demand.ts";
+import type { Route } from "../routing/route.ts";
+import { CounterUpdate } from "./counter-update.ts";
+import { type WriteContext, written } from "./replicated-write.ts";
+
+/** Bytes are in base 64. */
+interface Forwarded {
+  readonly storageId: number;
+  readonly version: number;
+  readonly consistency: Consistency;
+  readonly timeoutMs: number;
+  readonly partitionKey: readonly string[];
+  readonly increments: readonly {
+    readonly clusteringKey: readonly string[];
+    readonly columnId: number;
+    readonly delta: string;
+  }[];
+}
+
+const leadCounterUpdate = new Procedure<Forwarded, void>(verbs.leadCounterUpdate);
+const replicationPolicy = { kind: "COUNTER", isAppliedHere: true } as const;
+
+export class Counters {
+  readonly #context: WriteContext;
+  readonly #partitions = new KeyedMutex();
+
+  constructor(context: WriteContext) {
+    this.#context = context;
+    leadCounterUpdate.serve(context.messaging, (request) => this.#leadForwarded(request));
+  }
+
+  /** An increment is not idempotent, so once a leader may have it, it is never sent again. */
+  async add(
+    table: Table,
+    partitionKey: readonly Uint8Array[],
+    increments: readonly CounterIncrement[],
+    access: Access,
+  ): Promise<void> {
+    const { messaging, settings } = this.#context;
+    const update = this.#updateOf(table, partitionKey, increments);
+    const route = this.#routeOf(update);
+    if (!route) return;
+    const { consistency, timeoutMs = settings.write_request_timeout_in_ms } = access;
+    const demand = route.demand(consistency);
+    const alive = route.alive();
+    demand.checkAvailable(alive);
+    if (route.teachesDrivers) access.misroutedTo = route.tablet;
+    const leader = route.order.find((index) => has(alive, index)) as number;
+    try {
+      if (leader === route.selfIndex) return await this.#lead(route, update, consistency, timeoutMs);
+      const request = { storageId: table.storageId, version: route.placement.sinceVersion, consistency, timeoutMs };
+      await leadCounterUpdate.call(
+        messaging,
+        route.replica(leader),
+        { ...request, ...encode(partitionKey, increments) },
+        timeoutMs,
+      );
+    } catch (error) {
+      throw demand.shortfall("COUNTER", 0, error);
+    }
+  }
+
+  async #leadForwarded(request: Forwarded): Promise<void> {
+    const { table } = await this.#context.router.awaitFence(request.storageId, request.version, request.timeoutMs);
+    const increments = request.increments.map(({ clusteringKey, columnId, delta }) => {
+      const column = table.columns.find(({ id }) => id === columnId);
+      if (!column) throw noAnswer("the leader and the coordinator differ on the table's columns");
+      return { column, clusteringKey: clusteringKey.map(fromBase64), delta: BigInt(delta) };
+    });
+    const update = this.#updateOf(table, request.partitionKey.map(fromBase64), increments);
+    const route = this.#routeOf(update);
+    if (route) await this.#lead(route, update, request.consistency, request.timeoutMs);
+  }
+
+  async #lead(route: Route, update: CounterUpdate, consistency: Consistency, timeoutMs: number): Promise<void> {
+    const { env, storage, messaging, timestamps } = this.#context;
+    const deadlineMs = env.clock.monotonicMs() + timeoutMs;
+    const partition = partitionNameAt(update.readOf(update.increments[0] as CounterIncrement), commandKeyOffset);
+    const totals = await this.#partitions.run(partition, async () => {
+      if (env.clock.monotonicMs() >= deadlineMs) throw noAnswer("the counter stayed busy");
+      const timestamp = timestamps.next();
+      const resolve = async (increment: CounterIncrement) =>
+        update.mutationOf(
+          increment,
+          await this.#readHere(route, update.readOf(increment), timeoutMs),
+          messaging.self.host,
+          timestamp,
+        );
+      const mutation = joinMutations(await Promise.all(update.increments.map(resolve)));
+      if (!this.#context.router.placementOf(mutation)) throw noAnswer("the table was dropped or truncated meanwhile");
+      await completed<void>((done) =>
+        storage.write(route.placement.table, route.tablet.id, mutation, true, timeoutMs, done),
+      );
+      return mutation;
+    });
+    const access: Access = { consistency, serialConsistency: "SERIAL", timeoutMs, misroutedTo: undefined };
+    // The update has taken effect here, so it is too late to say Unavailable, which promises that it has not.
+    await written(this.#context, totals, access, replicationPolicy).catch((error) => {
+      throw route.demand(consistency).shortfall("COUNTER", 1 << route.selfIndex, asTimeout(error));
+    });
+  }
+
+  #readHere(route: Route, command: ReadCommand, timeoutMs: number): Promise<Page> {
+    setCommandField(command, commandFields.timeoutMs, timeoutMs);
+    return completed(
+      (done) => this.#context.storage.read(route.placement.table.storageId, route.tablet.id, command, done),
+      keepPage,
+    );
+  }
+
+  #updateOf(table: Table, partitionKey: readonly Uint8Array[], increments: readonly CounterIncrement[]): CounterUpdate {
+    return new CounterUpdate(
+      this.#context.engine.builders,
+      table,
+      partitionKey,
+      increments,
+      nowSecondsOf(this.#context),
+    );
+  }
+
+  #routeOf(update: CounterUpdate): Route | undefined {
+    const [first] = update.increments;
+    return first && this.#context.router.routeAt(update.readOf(first), commandKeyOffset);
+  }
+}
+
+function encode(partitionKey: readonly Uint8Array[], increments: readonly CounterIncrement[]) {
+  return {
+    partitionKey: partitionKey.map((bytes) => bytes.toBase64()),
+    increments: increments.map(({ clusteringKey, column, delta }) => ({
+      clusteringKey: clusteringKey.map((bytes) => bytes.toBase64()),
+      columnId: column.id,
+      delta: String(delta),
+    })),
+  };
+}
+
+function fromBase64(text: string): Uint8Array {
+  return Uint8Array.fromBase64(text);
+}
