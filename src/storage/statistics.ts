@@ -19,6 +19,4 @@ export interface TabletStatistics {
   readonly fileCount: number;
   readonly diskBytes: number;
   readonly memtableBytes: number;
-  /** Summed over the files, so a partition that is in several counts several times. */
-  readonly partitionCount: number;
 }

@@ -93,7 +93,7 @@ function endpointRows(context: QueryContext, { start, end, hosts }: TokenRange):
 }
 
 async function sizeEstimateRows(context: QueryContext, hints: KeyHints): Promise<VirtualRow[]> {
-  const stored = (await context.node.statistics()).flatMap((shard) => shard.tablets);
+  const stored = (await context.maintenance.onEveryShard("estimateSizes", undefined)).flat();
   const sizes = new Map(stored.map((tablet) => [`${tablet.storageId}/${tablet.tabletId}`, tablet]));
   const metadata = context.metadata.current;
   const [keyspaceName, tableName] = hints.slice(0, 2).map(decodeText);
@@ -104,13 +104,13 @@ async function sizeEstimateRows(context: QueryContext, hints: KeyHints): Promise
     map.tablets.flatMap((tablet) => {
       const { start, end, hosts } = rangeOfTablet(tablet);
       if (!hosts.includes(context.messaging.self.host)) return [];
-      const { partitionCount = 0, diskBytes = 0 } = sizes.get(`${table.storageId}/${tablet.id}`) ?? {};
+      const { partitionCount = 0, plainBytes = 0 } = sizes.get(`${table.storageId}/${tablet.id}`) ?? {};
       return {
         keyspace_name: table.keyspace,
         table_name: table.name,
         range_start: start,
         range_end: end,
-        mean_partition_size: Math.ceil(diskBytes / Math.max(1, partitionCount)),
+        mean_partition_size: Math.ceil(plainBytes / Math.max(1, partitionCount)),
         partitions_count: partitionCount,
       };
     }),

@@ -1,10 +1,12 @@
 /** What one shard does to its files when another asks. Requests and answers survive JSON. */
+
 import type { MetadataStore } from "../../model/cluster/metadata.ts";
 import type { ScrubAction } from "../../storage/compaction/scrub.ts";
 import { largeDataOf } from "../../storage/sstable/large-data.ts";
 import type { Storage } from "../../storage/storage.ts";
 import type { OutsideFile } from "../../storage/tablet/adoption.ts";
 import type { SourceScan } from "../../storage/tablet/source-scan.ts";
+import { estimateSizes } from "./size-estimates.ts";
 
 /** Storage ids, or none for every table. */
 type Tables = readonly number[] | undefined;
@@ -37,6 +39,7 @@ export function shardOperations(storage: Storage, metadata: MetadataStore, self:
         const table = tableOf(file.storageId);
         return table ? largeDataOf(table, file) : [];
       }),
+    estimateSizes: (tables: Tables) => estimateSizes(maintenance.describeFiles(tables)),
     scanSources: (scan: SourceScan) => maintenance.scanSources(scan),
 
     tablesWithData: (tables: readonly number[]) => tables.filter((storageId) => maintenance.hasData(storageId)),

@@ -132,7 +132,6 @@ export class TabletStore {
       fileCount: this.files.length,
       diskBytes: this.files.reduce((sum, file) => sum + file.bytes, 0),
       memtableBytes: this.memtableBytes,
-      partitionCount: this.files.reduce((sum, file) => sum + file.properties.partitionCount, 0),
     };
   }
 

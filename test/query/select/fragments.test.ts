@@ -79,3 +79,22 @@ test("BYPASS CACHE leaves the block cache as it was", async () => {
   expect(await missesOf(query)).toBeGreaterThan(10);
   expect(await missesOf(query)).toBe(0);
 });
+
+test.each([1, 100])("a range tombstone is cut to fit the slices, in pages of %d", async (pageSize) => {
+  const table = `ks.cut${pageSize}`;
+  await db.execute(
+    `CREATE TABLE ${table} (p int, c int, PRIMARY KEY (p, c))`,
+    `DELETE FROM ${table} USING TIMESTAMP 5 WHERE p = 1 AND c >= 10 AND c < 20`,
+    `INSERT INTO ${table} (p, c) VALUES (1, 15)`,
+  );
+  const slice = async (restriction) => {
+    const where = `p = 1 AND mutation_source = 'memtable:0' AND partition_region = 2 AND ${restriction}`;
+    const rows = await db.select(`* FROM MUTATION_FRAGMENTS(${table}) WHERE ${where}`, pageSize);
+    return rows.map((row) => `${row.c} ${row.position_weight} ${JSON.parse(row.metadata).tombstone?.timestamp ?? "-"}`);
+  };
+  expect(await slice("c > 12 AND c <= 17")).toEqual(["12 1 5", "15 0 -", "17 1 -"]);
+  expect(await slice("c >= 10 AND c < 20")).toEqual(["10 -1 5", "15 0 -", "20 -1 -"]);
+  expect(await slice("c > 16")).toEqual(["16 1 5", "20 -1 -"]);
+  expect(await slice("c IN (18, 3, 11)")).toEqual(["11 -1 5", "11 1 -", "18 -1 5", "18 1 -"]);
+  for (const outside of ["c < 10", "c >= 20", "c > 17 AND c < 12"]) expect(await slice(outside)).toEqual([]);
+});

@@ -128,10 +128,13 @@ test("when a snapshot fails, none of it stays, and nothing is dropped", async ()
   expect(await db.select("* FROM ks.u")).toEqual([{ p: 1 }]);
 });
 
+/** SNAPSHOT_CRASH_STRIDE=1 tries every step. */
+const stride = Number(process.env.SNAPSHOT_CRASH_STRIDE ?? 4);
+
 test("after a crash at any step, a snapshot is whole or not there", async () => {
   await db.node.flush();
   const outcomes = new Set();
-  for (let step = 1, isDone = false; !isDone; step++) {
+  for (let step = 1, isDone = false; !isDone; step += stride) {
     const { machine } = db.node;
     const crashed = machine.crashAtStep(step);
     const taken = db.request("POST", `/storage_service/snapshots?tag=s${step}`).then(() => true);

@@ -42,6 +42,7 @@ SELECT c, d, position_weight FROM MUTATION_FRAGMENTS(t)
 > --+------+----------------
 > 0 | 1.5  | 1
 > 0 | 2.50 | 0
+> 0 | 100  | -1
 
 -- A key column keeps its name, and the fragment's column gives way.
 CREATE TABLE clash (value int PRIMARY KEY, n counter);

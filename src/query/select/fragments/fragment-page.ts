@@ -10,7 +10,7 @@ import { encodeBigint, encodeText, type Value } from "../../../model/types/scala
 import { encodePosition, placeAfterPartition } from "./fragment-position.ts";
 import type { Fragment, FragmentPlace } from "./fragments.ts";
 
-interface Bound {
+export interface Bound {
   readonly prefix: readonly Uint8Array[];
   readonly side: Side;
 }
@@ -50,7 +50,7 @@ export class FragmentPage {
     if (this.#isPartitionFull) return;
     const partitionKey = decodePartitionKey(this.#selection.table, fragment.key);
     const clustering = this.#clusteringOf(fragment);
-    if (!this.#selects(partitionKey, clustering, fragment.weight)) return;
+    if (!fragment.isEdge && !this.#selects(partitionKey, clustering, fragment.weight)) return;
     this.#rowsInPartition++;
     const row = packTuple(
       this.#selection.outputs.map((output) => {

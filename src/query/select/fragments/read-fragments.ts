@@ -1,4 +1,5 @@
 /** Reads one page of `MUTATION_FRAGMENTS(t)` from this node's own tablets, whatever the consistency level. */
+
 import type { Page, Position } from "../../../model/data/read.ts";
 import { splitEntries } from "../../../model/data/stored/entry.ts";
 import { tokenOfKey } from "../../../model/data/stored/key.ts";
@@ -11,13 +12,14 @@ import { stepRows } from "../limits.ts";
 import { FragmentPage, type FragmentSelection } from "./fragment-page.ts";
 import { decodePosition } from "./fragment-position.ts";
 import { type Fragment, FragmentMaker } from "./fragments.ts";
+import { sliceEdgesOf } from "./slice-edges.ts";
 
 /** Within a partition, however few rows are wanted, since its slices may pass over many. */
 const minEntries = 256;
 const sourceTimeoutMs = 60_000;
 
 export async function readFragments(
-  { metadata, messaging, maintenance }: QueryContext,
+  { metadata, messaging, maintenance, builders }: QueryContext,
   stored: Table,
   selection: FragmentSelection,
   tokens: TokenRange,
@@ -28,7 +30,7 @@ export async function readFragments(
   if (!placement) throw unknownTable(stored.name);
   const resumed = position && decodePosition(position);
   const page = new FragmentPage(selection, resumed);
-  const maker = new FragmentMaker(stored, resumed?.place);
+  const maker = new FragmentMaker(stored, sliceEdgesOf(builders, stored, selection), resumed?.place);
   const firstToken = resumed ? greater(tokens.firstToken, tokenOfKey(resumed.place.key)) : tokens.firstToken;
   for (const tablet of placement.tablets.tablets) {
     const first = greater(firstToken, tablet.firstToken);
@@ -50,7 +52,7 @@ export async function readFragments(
     }
     if (found.next) {
       const { source, key } = found.next;
-      return page.finish({ source, key: Buffer.from(key, "base64"), deletedThrough: maker.deletedThrough });
+      return page.finish(maker.placeAt(source, Buffer.from(key, "base64")));
     }
   }
   return page.finish(undefined);
@@ -60,7 +62,7 @@ function* fragmentsOf(maker: FragmentMaker, { entries, next }: SourceEntries): G
   for (const { source, entry: encoded } of entries) {
     for (const entry of splitEntries(Buffer.from(encoded, "base64"))) yield* maker.take(source, entry);
   }
-  if (!next) yield* maker.close();
+  yield* next ? maker.passTo(Buffer.from(next.key, "base64")) : maker.close();
 }
 
 function greater(left: bigint, right: bigint): bigint {
