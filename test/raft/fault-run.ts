@@ -64,10 +64,10 @@ function misbehave(group, safety, random) {
 
 function restart(group, id) {
   const member = group.members.get(id);
-  const applied = member.state.length;
+  const applied = member.appliedIndex;
   group.restart(id);
   group.settle(id);
-  demand(member.state.length >= applied, "never going back");
+  demand(member.appliedIndex >= applied, "never going back");
 }
 
 function deliverSome(group, isCut, random) {

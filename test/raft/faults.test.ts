@@ -63,7 +63,7 @@ test.each([
     "configuration.ts",
     "[ids.length >> 1]",
     "[(ids.length - 1) >> 1]",
-    "state machine safety",
+    "leader completeness",
   ],
   [
     "ignoring the former voters",
@@ -71,6 +71,13 @@ test.each([
     "ofMajority(configuration.formerVoters)",
     "mark",
     "leader completeness",
+  ],
+  [
+    "committing unmatched entries",
+    "server.ts",
+    "Math.min(commitIndex, index)",
+    "Math.min(commitIndex, this.#log.last.index)",
+    "state machine safety",
   ],
   ["forgetting the commit index", "server.ts", " || this.#mustStoreCommit", "", "never going back"],
   ["taking a proposal again", "leadership.ts", "id.sequence !== expected", "false", "no duplicates"],

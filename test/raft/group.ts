@@ -28,6 +28,7 @@ export class Group {
     const member = this.members.get(id);
     member.server = new Server({ id, session: `${id}${++this.#starts}`, fraction, limits }, member.stored);
     member.state = [...member.stored.snapshot.state];
+    member.appliedIndex = member.stored.snapshot.index;
     member.taken = undefined;
   }
 
@@ -46,6 +47,7 @@ export class Group {
       this.inFlight.push(...effects.messages);
       if (effects.snapshot) member.state = [...effects.snapshot.state];
       member.state.push(...effects.committed.flatMap(({ command }) => command ?? []));
+      member.appliedIndex = (effects.committed.at(-1) ?? effects.snapshot)?.index ?? member.appliedIndex;
       member.taken = undefined;
       this.#options.observe(id, effects, member);
     }

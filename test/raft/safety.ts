@@ -14,7 +14,7 @@ export class Safety {
   #entries = new Map();
   #dropped = new Set();
   #applied = new Set();
-  /** By server: the commands of its proposals, and how many commands each of its barriers has to show. */
+  /** By server: the commands of its proposals, and the index that each of its barriers has to reach. */
   #requests = new WeakMap();
 
   propose(server, command) {
@@ -22,7 +22,7 @@ export class Safety {
   }
 
   readBarrier(server) {
-    this.#requestsOf(server).barriers.set(server.readBarrier(), this.commands.length);
+    this.#requestsOf(server).barriers.set(server.readBarrier(), this.committed.size);
   }
 
   observe = (id, effects, member) => {
@@ -78,7 +78,7 @@ export class Safety {
     return this.committed.set(entry.index, { entry, knownInTerm }).get(entry.index);
   }
 
-  #checkRequests({ outcomes, passedBarrier }, { server, state }) {
+  #checkRequests({ outcomes, passedBarrier }, { server, appliedIndex }) {
     const { proposals, barriers } = this.#requestsOf(server);
     for (const [number, outcome] of outcomes) {
       const command = proposals.get(number);
@@ -88,7 +88,7 @@ export class Safety {
     }
     if (passedBarrier === undefined) return;
     this.counts.barriers++;
-    demand(state.length >= barriers.get(passedBarrier), "fresh reads");
+    demand(appliedIndex >= barriers.get(passedBarrier), "fresh reads");
   }
 
   #requestsOf(server) {
