@@ -25,7 +25,7 @@ let found: usize = 0;
 
 /** Places in the content are counted from 1, so that 0 ends a chain. */
 @unmanaged
-export class Lz4Dictionary {
+class Lz4Dictionary {
   length: usize;
 
   /** By hash, the last place that has it. */

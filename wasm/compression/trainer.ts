@@ -6,13 +6,12 @@
  * 2. A window slides over one stretch of the samples after another. Where its distinct grams are worth most, it joins
  *    the dictionary, and those grams are worth nothing from then on. The dictionary fills from its end, so the
  *    commonest strings get the shortest offsets.
- * 3. The samples are compressed with that content, which shows what Zstd's entropy tables should be.
+ * 3. The samples are matched against that content, which shows what Zstd's entropy tables should be.
  */
 import { Buffer, createBuffer, destroyBuffer } from "../memory/buffer";
 import { allocate, allocateZeroed, release } from "../memory/pool";
-import { lz4Bound } from "./lz4";
-import { destroyLz4Dictionary, Lz4Dictionary, lz4CompressWith } from "./lz4-dictionary";
 import { countsBytes, maxHeaderBytes, SymbolCounts } from "./zstd-header";
+import { countSymbols } from "./zstd-parser";
 
 const gramBytes: usize = 8;
 const hashBits = 20;
@@ -20,6 +19,7 @@ const segmentBytes: usize = 512;
 const stepBytes: usize = 64 << 10;
 /** The tables settle long before the samples run out. */
 const maxCountedSamples: usize = 256;
+const maxCountedBytes: usize = 16 << 10;
 const gramTableBytes: usize = 4 << hashBits;
 
 @unmanaged
@@ -46,10 +46,9 @@ export class Trainer {
   private samples: Buffer;
   private sampleEnds: Buffer;
   private grams: usize;
-  /** What lies before `contentStart` is still free. */
+  /** What lies before `contentStart` is still free. Behind its end is room for the sample being counted. */
   private content: Buffer;
   private contentStart: usize;
-  private parser: Lz4Dictionary | null;
   private counts: Buffer;
   private phase: Phase;
   /** How far the phase has come, in a unit of its own. */
@@ -65,6 +64,7 @@ export class Trainer {
     store<usize>(trainer.sampleEnds.extend(4), 0);
     trainer.grams = allocate(gramTableBytes);
     trainer.content = createBuffer();
+    trainer.content.reserve(dictionaryBytes + maxCountedBytes);
     trainer.content.extend(dictionaryBytes - maxHeaderBytes);
     trainer.contentStart = trainer.content.end;
     trainer.counts = createBuffer();
@@ -79,7 +79,6 @@ export class Trainer {
     destroyBuffer(this.content);
     destroyBuffer(this.counts);
     release(this.grams);
-    if (this.parser) destroyLz4Dictionary(changetype<Lz4Dictionary>(this.parser));
     release(changetype<usize>(this));
   }
 
@@ -182,11 +181,10 @@ export class Trainer {
       this.output.append(this.contentStart, contentLength);
       return false;
     }
-    if (!this.parser) this.parser = Lz4Dictionary.create(this.contentStart, contentLength);
     const start = this.sampleStart(this.progress);
-    const length = this.sampleStart(this.progress + 1) - start;
-    const block = this.output.reserve(lz4Bound(length));
-    counts.addLz4Block(block, lz4CompressWith(changetype<Lz4Dictionary>(this.parser), start, length, block));
+    const length = min(this.sampleStart(this.progress + 1) - start, maxCountedBytes);
+    memory.copy(this.content.end, start, length);
+    countSymbols(counts, this.contentStart, this.content.end, this.content.end + length);
     this.progress += 1 + this.sampleCount / maxCountedSamples;
     return true;
   }

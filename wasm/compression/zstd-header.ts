@@ -1,11 +1,6 @@
-/**
- * The head of a Zstd dictionary (RFC 8878, section 5): entropy tables, which spare every block from carrying its own.
- * Their counts come from LZ4's sequences, which cut a block into literals and matches much as Zstd's fast levels do.
- */
+/** The head of a Zstd dictionary (RFC 8878, section 5): entropy tables, which spare each block from having its own. */
 import { Buffer } from "../memory/buffer";
-import { Reader } from "../memory/varint";
 import { tally, writeFseTable, writeHuffmanTable } from "./entropy-tables";
-import { minMatch } from "./lz4";
 
 export const maxHeaderBytes: usize = 320;
 
@@ -23,8 +18,6 @@ const matchBits: StaticArray<u8> = [1, 1, 1, 1, 2, 2, 3, 3, 4, 4, 5, 7, 8, 9, 10
 const runBits: StaticArray<u8> = [1, 1, 1, 1, 2, 2, 3, 3, 4, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16];
 
 export const countsBytes: usize = 4 * (256 + offsetCodes + matchCodes + runCodes);
-
-const reader = new Reader();
 
 /** Lies over `countsBytes` of memory: how often each literal occurred, and each code of an offset, match and run. */
 @unmanaged
@@ -45,20 +38,15 @@ export class SymbolCounts {
     return this.matches + 4 * matchCodes;
   }
 
-  addLz4Block(block: usize, length: usize): void {
-    let lastDistance: usize = 0;
-    reader.at = block;
-    while (true) {
-      const token: usize = load<u8>(reader.skip(1));
-      const run = readLength(token >> 4);
-      for (let left = run; left > 0; left--) tally(this.literals, load<u8>(reader.skip(1)));
-      if (reader.at === block + length) return;
-      const distance: usize = load<u16>(reader.skip(2));
-      tally(this.offsets, distance === lastDistance ? 0 : 31 - clz(distance + 3));
-      tally(this.matches, codeOf(readLength(token & 15) + minMatch - 3, 32, matchBits));
-      tally(this.runs, codeOf(run, 16, runBits));
-      lastDistance = distance;
-    }
+  addLiterals(start: usize, end: usize): void {
+    for (let at = start; at < end; at++) tally(this.literals, load<u8>(at));
+  }
+
+  /** A run of literals and the match after it. The distance is 0 if it repeats the last. */
+  addSequence(runLength: usize, matchLength: usize, distance: usize): void {
+    tally(this.runs, codeOf(runLength, 16, runBits));
+    tally(this.matches, codeOf(matchLength - 3, 32, matchBits));
+    tally(this.offsets, distance === 0 ? 0 : 31 - clz(distance + 3));
   }
 
   writeHeader(out: Buffer): void {
@@ -73,11 +61,6 @@ export class SymbolCounts {
     store<u32>(out.extend(4), 4);
     store<u32>(out.extend(4), 8);
   }
-}
-
-function readLength(length: usize): usize {
-  for (let more = length === 15; more; more = load<u8>(reader.skip(1)) === 255) length += load<u8>(reader.at);
-  return length;
 }
 
 /** The first codes stand for one value each, and the others for as many as their extra bits can tell apart. */
