@@ -12,6 +12,7 @@ import type { Endpoint, Env } from "../platform/env.ts";
 import type { Logger } from "../platform/logger.ts";
 import type { ShardLinks } from "../platform/shard-link.ts";
 import { removeLeftovers } from "../storage/leftovers.ts";
+import { createClusterAdmin } from "./cluster-admin.ts";
 import type { Configuration } from "./configuration/configuration.ts";
 import { formatSize } from "./configuration/option-types.ts";
 import { resolveLiveChange } from "./configuration/resolve.ts";
@@ -99,6 +100,7 @@ async function boot(runtime: Runtime, configuration: Configuration, life: Lifecy
 
   const admin = {
     ...adminOf(plan, firstShard, life),
+    cluster: createClusterAdmin(env.clock, plan, firstShard, membership.group0),
     dictionaries: startDictionaryTraining(firstShard, life),
   };
   const listenForAdmin = () => runtime.serveAdmin?.({ address: addresses.api, port: settings.api_port }, admin);
@@ -128,7 +130,7 @@ function adminOf(
   { host, configuration }: NodePlan,
   firstShard: Shard,
   life: Lifecycle,
-): Omit<AdminNode, "dictionaries"> {
+): Omit<AdminNode, "cluster" | "dictionaries"> {
   const { messaging, metadata, maintenance, snapshots } = firstShard.parts.context;
   return {
     version,

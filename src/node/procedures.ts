@@ -1,6 +1,7 @@
 /** What the shards of a node ask each other about the node itself. */
 import { Procedure } from "../cluster/messaging/procedure.ts";
 import { verbs } from "../cluster/messaging/verbs.ts";
+import type { SyncPoint } from "../frontends/admin/admin-node.ts";
 import type { NativePorts } from "../frontends/native/server.ts";
 import type { ClientInfo } from "../query/system-tables/node-inspector.ts";
 import type { ShardStatistics } from "../storage/statistics.ts";
@@ -21,6 +22,9 @@ export const publishConfiguration = new Procedure<OptionChange, void>(verbs.publ
 /** These take storage ids, or none for every table. */
 export const flush = new Procedure<number[] | undefined, void>(verbs.flush);
 export const compact = new Procedure<number[] | undefined, void>(verbs.compact);
+
+export const hintClock = new Procedure<undefined, number>(verbs.hintClock);
+export const hasDeliveredHints = new Procedure<SyncPoint, boolean>(verbs.hasDeliveredHints);
 
 export const listClients = new Procedure<undefined, ClientInfo[]>(verbs.listClients);
 export const shardStatistics = new Procedure<undefined, ShardStatistics>(verbs.shardStatistics);

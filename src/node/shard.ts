@@ -105,8 +105,13 @@ export class Shard {
     const { messaging, metadata, peers } = this;
     const env = this.#env;
     const { settings } = this.#configuration;
-    const storageSettings = { ...storageSettingsOf(settings), ...this.#assignment.plan.capacities.storage };
-    const engine = new Engine(this.#assignment.engineModule, storageSettings.memoryBytes);
+    const { capacities } = this.#assignment.plan;
+    const storageSettings = { ...storageSettingsOf(settings), ...capacities.storage };
+    const engine = new Engine(
+      this.#assignment.engineModule,
+      storageSettings.memoryBytes,
+      capacities.engineHeadroomBytes,
+    );
     const { builders } = engine;
     const storage = await Storage.open({ env, settings: storageSettings, engine, metadata, self: messaging.self });
     const coordinator = new ShardCoordinator({ env, settings, metadata, messaging, liveness: peers, storage, engine });
@@ -138,6 +143,10 @@ export class Shard {
     procedures.compact.serve(messaging, (storageIds) => storage.compact(storageIds));
     procedures.shardStatistics.serve(messaging, () => storage.statistics());
     serveSampling(messaging, storage.sampler);
+    procedures.hintClock.serve(messaging, () => coordinator.nextTimestamp());
+    procedures.hasDeliveredHints.serve(messaging, ({ before, targets }) =>
+      coordinator.hasDeliveredHints(before, targets.length > 0 ? targets : undefined),
+    );
     procedures.listClients.serve(messaging, () => server.clients());
   }
 

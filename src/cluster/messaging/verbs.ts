@@ -30,6 +30,8 @@ export const verbs = {
   maintain: 50,
   snapshots: 51,
   snapshotBeforeRemoval: 52,
+  hintClock: 53,
+  hasDeliveredHints: 54,
   adoptPeer: 60,
   gossip: 61,
   publishPeers: 62,

@@ -61,6 +61,8 @@ export class Hints {
     await this.#loaded;
     const backlog = this.#backlogOf(host);
     if (!this.#accepts(host, backlog)) return false;
+    // A sync point from before this hint must not wait for it.
+    if (backlog.count <= 0) backlog.drainedThrough = this.#context.timestamps.next();
     this.#count(backlog, 1, mutation.length);
     try {
       await this.#queues.append(host, viewOf(mutation));
@@ -117,7 +119,7 @@ export class Hints {
     const startedAt = timestamps.next();
     try {
       for await (const items of this.#queues.pages(host)) await this.#deliverAll(host, backlog, items);
-      backlog.drainedThrough = startedAt;
+      backlog.drainedThrough = Math.max(backlog.drainedThrough, startedAt);
     } catch (error) {
       env.log.debug("hints", `Cannot deliver hints to ${host} now: ${messageOf(error)}`);
     }

@@ -4,6 +4,7 @@ import { Hono } from "hono";
 import { DatabaseError, messageOf } from "../../model/errors.ts";
 import type { Logger } from "../../platform/logger.ts";
 import type { AdminNode } from "./admin-node.ts";
+import { clusterRoutes } from "./cluster.ts";
 import { columnFamilyRoutes } from "./column-family.ts";
 import { compactionRoutes } from "./compaction.ts";
 import { dictionaryRoutes } from "./dictionaries.ts";
@@ -17,6 +18,7 @@ export function createAdminApp(node: AdminNode, log: Logger): Hono {
     .route("/storage_service", dictionaryRoutes(node))
     .route("/storage_service", snapshotRoutes(node))
     .route("/", compactionRoutes(node))
+    .route("/", clusterRoutes(node))
     .route("/column_family", columnFamilyRoutes(node))
     .notFound(({ req }) => failure(404, `There is no route ${req.method} ${req.path}`))
     .onError((error, { req }) => {

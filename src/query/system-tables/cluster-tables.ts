@@ -113,6 +113,9 @@ export const clusterTables: readonly VirtualTableSpec[] = [
     comment: "Facts about this node, by whose presence clients know that ScyllaDB's extensions are offered",
     partitionKey: { key: text },
     columns: { value: text },
-    rows: ({ metadata }) => [{ key: "group0_schema_version", value: metadata.current.schemaVersion }],
+    rows: ({ metadata }) => [
+      { key: "group0_schema_version", value: metadata.current.schemaVersion },
+      { key: "raft_group0_id", value: metadata.current.clusterId },
+    ],
   },
 ];
