@@ -14,6 +14,8 @@ export interface NodePlan {
 /** Sizes below what the options allow. A simulation shrinks them, to make rare paths common. */
 export interface Capacities {
   readonly storage?: Partial<StorageSettings>;
+  /** The garbage collector counts it in full, which is slow when one process makes thousands of engines. */
+  readonly engineHeadroomBytes?: number;
 }
 
 /** The address options with host names resolved. */

@@ -14,7 +14,7 @@ const wasmPageBytes = 64 << 10;
 /** Addresses stay below 2 GiB, where JavaScript holds them as small integers. */
 const maxReservedBytes = 2 * 1024 ** 3;
 /** Address space for the working copies of the largest rows. Untouched, it costs nothing. */
-const headroomBytes = 256 << 20;
+const defaultHeadroomBytes = 256 << 20;
 
 /** How the budget is shared out. The rest is for the buffers of merges and of the commit log. */
 const memtableShare = 0.5;
@@ -44,7 +44,7 @@ export class Engine {
   readonly memtableBudgetBytes: number;
   readonly #page: Address;
 
-  constructor(module: WebAssembly.Module, memoryBytes: number) {
+  constructor(module: WebAssembly.Module, memoryBytes: number, headroomBytes = defaultHeadroomBytes) {
     const pages = Math.floor(Math.min(memoryBytes * 1.25 + headroomBytes, maxReservedBytes) / wasmPageBytes);
     const memory = new WebAssembly.Memory({ initial: pages, maximum: pages });
     const instance = new WebAssembly.Instance(module, { env: { memory }, host: this.#hostFunctions() });

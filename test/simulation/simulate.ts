@@ -1,0 +1,105 @@
+/** One run: a cluster forms, takes load under faults, heals, and is then held to all that it promised. */
+import { messageOf } from "../../src/model/errors.ts";
+import { SimulatedCluster } from "../support/simulated-cluster.ts";
+import { Simulation } from "../support/simulated-env/simulation.ts";
+import { awaitConvergence, compareReplicas } from "./checks/convergence.ts";
+import { RaftSafety } from "./checks/raft-safety.ts";
+import { Faults } from "./faults.ts";
+import { History, type Violation } from "./history.ts";
+import { drawScenario } from "./scenario.ts";
+import { Session } from "./session.ts";
+import { type Tally, Traffic } from "./traffic.ts";
+import { Batches } from "./workloads/batches.ts";
+import { Conditions } from "./workloads/conditions.ts";
+import { Counters } from "./workloads/counters.ts";
+import { Deletions } from "./workloads/deletions.ts";
+import { Registers } from "./workloads/registers.ts";
+import { SchemaChanges } from "./workloads/schema-changes.ts";
+import { Truncations } from "./workloads/truncations.ts";
+import type { Workload } from "./workloads/workload.ts";
+
+const workloadClasses = [Registers, Conditions, Batches, Counters, Deletions, SchemaChanges, Truncations];
+const clientCount = 5;
+const disturbedMs = 16_000;
+/** In virtual time. A run that takes longer hangs. */
+const runLimitMs = 600_000;
+const tasksPerTurn = 1000;
+/** Below these a run has shown too little to pass. */
+const minSuccesses = 30;
+const minSuccessShare = 0.1;
+
+export interface Report {
+  readonly violations: readonly Violation[];
+  readonly tallies: Readonly<Record<string, Tally>>;
+  /** The same for every run of one seed on one version of the code. */
+  readonly digest: string;
+}
+
+export async function simulate(seed: number, print?: (line: string) => void): Promise<Report> {
+  const simulation = new Simulation(seed);
+  const scenario = drawScenario(simulation.random);
+  const cluster = new SimulatedCluster({ simulation, ...scenario });
+  const { clock } = cluster.clientMachine.env;
+  const history = new History(() => clock.monotonicMs(), print);
+  const workloads = workloadClasses.map((Class) => new Class(simulation.random, history));
+  const traffic = new Traffic(clock, simulation.random, workloads);
+  history.note(JSON.stringify(scenario));
+  watchNodes(cluster, history);
+
+  // A real node would end at a rejection that nobody handles.
+  const noteRejection = (error) => history.violate("crash", error?.stack ?? messageOf(error));
+  process.on("unhandledRejection", noteRejection);
+  try {
+    await simulation.run(
+      play(cluster, history, scenario.keyspaceOptions, workloads, traffic),
+      runLimitMs,
+      tasksPerTurn,
+    );
+  } catch (error) {
+    history.violate("liveness", (print && error.stack) || messageOf(error));
+  } finally {
+    process.off("unhandledRejection", noteRejection);
+  }
+  return { violations: history.violations, tallies: traffic.tallies, digest: history.digest() };
+}
+
+function watchNodes(cluster: SimulatedCluster, history: History): void {
+  const raft = new RaftSafety(history);
+  for (const [index, node] of cluster.nodes.entries()) {
+    const name = `node${index + 1}`;
+    node.observer = raft.observerFor(name);
+    node.machine.onLog = ({ level, component, message }) => {
+      if (level === "error") history.violate("errors", `${name} logged: ${component} - ${message}`);
+      else history.note(`${name} ${level} ${component} - ${message}`);
+    };
+  }
+}
+
+async function play(cluster, history: History, keyspaceOptions: string, workloads: Workload[], traffic: Traffic) {
+  const operator = new Session("operator", cluster, history);
+  await cluster.boot();
+  await awaitConvergence(cluster, history);
+  await operator.mustRun(`CREATE KEYSPACE ks WITH ${keyspaceOptions}`);
+  for (const statement of workloads.flatMap(({ schema }) => schema)) await operator.mustRun(statement);
+  operator.disconnect();
+
+  const endMs = cluster.clientMachine.env.clock.monotonicMs() + disturbedMs;
+  const clients = Array.from(
+    { length: clientCount },
+    (_, index) => new Session(`client${index + 1}`, cluster, history),
+  );
+  await Promise.all([new Faults(cluster, history).disturb(endMs), ...clients.map((one) => traffic.drive(one, endMs))]);
+  checkProgress(Object.values(traffic.tallies), history);
+
+  await awaitConvergence(cluster, history);
+  for (const workload of workloads) await workload.verify(operator);
+  await compareReplicas(cluster, operator, history);
+}
+
+function checkProgress(tallies: readonly Tally[], history: History): void {
+  const attempted = tallies.reduce((sum, tally) => sum + tally.attempted, 0);
+  const succeeded = tallies.reduce((sum, tally) => sum + tally.succeeded, 0);
+  if (succeeded < Math.max(minSuccesses, attempted * minSuccessShare)) {
+    history.violate("progress", `Only ${succeeded} of ${attempted} operations succeeded`);
+  }
+}
