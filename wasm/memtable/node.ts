@@ -9,7 +9,7 @@ const entriesOffset: usize = prefixesOffset + 4 * nodeCapacity;
 const childrenOffset: usize = entriesOffset + 4 * nodeCapacity;
 
 /** The high half of a key's token. */
-export function prefixOf(key: usize): i32 {
+function prefixOf(key: usize): i32 {
   return loadBigEndian<i32>(key) ^ i32.MIN_VALUE;
 }
 

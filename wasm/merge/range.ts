@@ -3,7 +3,7 @@ import { Entry } from "../rows/entry";
 
 /** The keys that the merge covers: from `start`, included, up to `end`, excluded. */
 @unmanaged
-export class Range {
+class Range {
   /** At least a token long. */
   start: Buffer = new Buffer();
   /** Empty for a forward range that has no end. */
