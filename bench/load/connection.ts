@@ -25,17 +25,17 @@ export class Connection {
       },
     });
     connection.#socket.setNoDelay(true);
-    await connection.#request(startupFrame());
+    await connection.request(startupFrame());
     return connection;
   }
 
   async query(statement: string): Promise<void> {
-    await this.#request(queryFrame(statement));
+    await this.request(queryFrame(statement));
   }
 
   /** Gives the statement's id. */
   async prepare(statement: string): Promise<Buffer> {
-    const body = await this.#request(prepareFrame(statement));
+    const body = await this.request(prepareFrame(statement));
     return body.subarray(6, 6 + body.readUInt16BE(4));
   }
 
@@ -58,7 +58,8 @@ export class Connection {
     return Math.max(0, (this.#socket as Bun.Socket).write(bytes, 0, length));
   }
 
-  #request(frame: Buffer): Promise<Buffer> {
+  /** Gives the body of the answer. */
+  request(frame: Buffer): Promise<Buffer> {
     return new Promise((resolve, reject) => {
       let received = Buffer.alloc(0);
       const data = (chunk: Buffer) => {
