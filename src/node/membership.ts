@@ -101,6 +101,6 @@ function stateAtStart({ addresses, configuration }: NodePlan, storagePort: numbe
   };
 }
 
-function versionsOf({ version, schemaVersion }: Metadata) {
-  return { metadataVersion: version, schemaVersion };
+function versionsOf({ clusterId, version, schemaVersion }: Metadata) {
+  return { clusterId, metadataVersion: version, schemaVersion };
 }

@@ -36,6 +36,7 @@ export async function startGossiping(machine, host, seeds, options = {}) {
   const state = {
     ...{ broadcastAddress: address, privateAddress: address, storagePort, rpcAddress: address, rpcPort: 9042 },
     ...{ datacenter: "east", status: "serving", metadataVersion: 0, schemaVersion: "first", loadBytes: 0 },
+    clusterId: "ours",
     ...ownState,
   };
   machine.files.makeDirectory("/node");

@@ -103,6 +103,7 @@ export class Gossiper {
   /** Gives the reply to another node's call. */
   answer(request: GossipMessage): GossipMessage {
     const { sender, digests } = request;
+    if (this.#isForeign(sender)) return { sender: this.#own, records: [] };
     this.#greet(this.#absorb(request));
     const records = digests ? this.#newerThan([sender, ...digests]) : [];
     // A node that has lost its last generation learns here what it has to outrank.
@@ -113,6 +114,7 @@ export class Gossiper {
 
   takeReply({ to }: Call, reply: GossipMessage): void {
     const { sender, digests } = reply;
+    if (this.#isForeign(sender)) return;
     if (sender.host === this.#own.host) this.#seeds = this.#seeds.filter((seed) => seed !== to);
     const strangers = this.#absorb(reply);
     const contact = this.#contacts.get(sender.host);
@@ -121,6 +123,12 @@ export class Gossiper {
     this.#greet(strangers.filter((host) => host !== to));
     const lacking = contact && digests ? this.#newerThan([sender, ...digests]) : [];
     if (lacking.length > 0) this.#tell(sender.host, lacking);
+  }
+
+  /** Clusters may share a name, and one wrong seed would otherwise merge their gossip for good. */
+  #isForeign({ state: { clusterId } }: NodeRecord): boolean {
+    const own = this.#own.state.clusterId;
+    return own !== "" && clusterId !== "" && clusterId !== own;
   }
 
   #hearFrom(contact: Contact, sender: NodeRecord): void {

@@ -3,6 +3,8 @@ import type { HostId } from "../../model/cluster/tablet-map.ts";
 import type { Liveness } from "../liveness.ts";
 
 export interface NodeState {
+  /** Empty until the node has found its cluster. */
+  readonly clusterId: string;
   readonly broadcastAddress: string;
   /** The listen address, which nodes of the same datacenter use under `prefer_local`. */
   readonly privateAddress: string;

@@ -33,6 +33,7 @@ export function hasNewerState(digest: Digest, other: Digest | undefined): boolea
 const digestTypes = { host: "string", generation: "number", heartbeat: "number", version: "number" };
 
 const stateTypes: Readonly<Record<keyof NodeState, string>> = {
+  clusterId: "string",
   broadcastAddress: "string",
   privateAddress: "string",
   storagePort: "number",

@@ -158,6 +158,16 @@ test("a seed of another cluster is reported once, and learns nothing", async () 
   expect(machines[1].logged.map(({ message }) => message)).toEqual([expect.stringContaining("cluster_name")]);
 });
 
+test("two clusters of one name stay apart although a seed leads from one to the other", async () => {
+  const { simulation, machines, nodes, beliefs } = await start(2);
+  const [seed, stray] = [simulation.addMachine(), simulation.addMachine()];
+  nodes.push(await simulation.run(startGossiping(seed, "c", [], { clusterId: "theirs" })));
+  nodes.push(await simulation.run(startGossiping(stray, "d", [seed, machines[0]], { clusterId: "theirs" })));
+  await simulation.advance(5000);
+  expect(beliefs()).toBe("ab ab cd cd");
+  expect(nodes.map(({ peers }) => peers.all.size)).toEqual([1, 1, 1, 1]);
+});
+
 test("a malformed message is refused", async () => {
   const { simulation, machines, nodes } = await start(2);
   const sender = { host: "x", generation: 1, heartbeat: 1, version: 1, state: { status: "serving" } };
