@@ -7,6 +7,8 @@ import { loadBigEndian } from "../memory/bytes";
 export const tokenBytes: usize = 8;
 export const partitionKeyOffset: usize = tokenBytes + 2;
 
+/** Follows another whole key, in a bound where a deletion was cut just past that key. */
+export const cutByte: u32 = 0x00;
 export const partitionStartByte: u32 = 0x01;
 export const staticRowByte: u32 = 0x10;
 export const beforePrefixByte: u32 = 0x20;

@@ -10,7 +10,13 @@ import {
   splitEntries,
   tombstoneAfter,
 } from "../../../src/model/data/stored/entry.ts";
-import { decodeClustering, decodePartitionKey, tokenOfKey } from "../../../src/model/data/stored/key.ts";
+import {
+  decodeClustering,
+  decodePartitionKey,
+  keyInPartition,
+  tokenOfKey,
+  weightOfBound,
+} from "../../../src/model/data/stored/key.ts";
 import { Table } from "../../../src/model/schema/table.ts";
 import { comparatorOf } from "../../../src/model/types/compare.ts";
 import { types } from "../../../src/model/types/cql-type.ts";
@@ -60,6 +66,16 @@ test("keys", () => {
     const bound = decodeClustering(table, start.key);
     const orders = components.map(({ type, value }, index) => Math.abs(comparatorOf(type)(value, bound[index])));
     expect(orders).toEqual(components.map(() => 0));
+
+    // Read repair cuts a deletion just before a row, or just past any key.
+    const beforeRow = Buffer.concat([row.key.subarray(0, -1), Uint8Array.of(0x37)]);
+    const past = (key) => Buffer.concat([key, Uint8Array.of(0)]);
+    const bounds = [start.key, past(start.key), beforeRow, past(beforeRow), past(row.key), end.key, past(end.key)];
+    for (const key of bounds) expect(decodeClustering(table, key).map(hex)).toEqual(bound.map(hex));
+    expect(bounds.map(weightOfBound)).toEqual([-1, -1, -1, -1, 1, 1, 1]);
+    for (const key of [0x01, 0x0f, 0x10, 0x11].map((byte) => past(keyInPartition(row.key, byte)))) {
+      expect([decodeClustering(table, key), weightOfBound(key)]).toEqual([[], -1]);
+    }
   });
   return fc.assert(property, runs);
 });

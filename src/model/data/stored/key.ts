@@ -47,8 +47,21 @@ export function decodePartitionKey(table: Table, key: Uint8Array): Uint8Array[] 
 
 /** A bound's may be a prefix. A static row and the two ends of a partition have none. */
 export function decodeClustering(table: Table, key: Uint8Array): Uint8Array[] {
-  const reader = new ComparableReader(key.subarray(partitionOf(key).length, -1));
+  const reader = new ComparableReader(key.subarray(partitionOf(key).length, terminatorOffsetOf(key)));
   return table.clusteringKey.flatMap(({ type, descending }) =>
     reader.isAtEnd ? [] : [reader.component(type, descending) ?? emptyValue],
+  );
+}
+
+/** Whether a bound lies before (-1) or after (1) the rows that share its clustering values. */
+export function weightOfBound(key: Uint8Array): -1 | 1 {
+  return (key[terminatorOffsetOf(key)] as number) < terminators.row ? -1 : 1;
+}
+
+/** Where a deletion was cut just past a key, the bound is that key and a zero. */
+function terminatorOffsetOf(key: Uint8Array): number {
+  return Math.max(
+    partitionOf(key).length,
+    key.findLastIndex((byte) => byte !== 0),
   );
 }

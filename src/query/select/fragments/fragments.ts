@@ -3,7 +3,13 @@
  * anything is stored there; a partition's tombstone is stored as the bounds at its two ends.
  */
 import { clusteringOfRow, type Entry, type Tombstone, tombstoneAfter } from "../../../model/data/stored/entry.ts";
-import { decodeClustering, keyInPartition, partitionOf, terminators } from "../../../model/data/stored/key.ts";
+import {
+  decodeClustering,
+  keyInPartition,
+  partitionOf,
+  terminators,
+  weightOfBound,
+} from "../../../model/data/stored/key.ts";
 import type { Table } from "../../../model/schema/table.ts";
 import { rowMetadataJson, rowValueJson, tombstoneJson } from "./fragment-json.ts";
 
@@ -137,7 +143,7 @@ export class FragmentMaker {
       kind: "range tombstone change",
       region: regions.clustered,
       clustering: decodeClustering(this.#table, place.key),
-      weight: place.key.at(-1) === terminators.beforePrefix ? -1 : 1,
+      weight: weightOfBound(place.key),
       metadata: () => tombstoneJson(shown),
     };
   }
