@@ -33,6 +33,7 @@ export class ShardCoordinator implements Coordinator {
   readonly #reader: Reader;
   readonly #batchLog: BatchLog;
   readonly #counters: Counters;
+  readonly #turns: Turns;
 
   constructor(dependencies: CoordinatorDependencies) {
     const { env, metadata, liveness, messaging } = dependencies;
@@ -43,7 +44,8 @@ export class ShardCoordinator implements Coordinator {
     this.#batchLog = new BatchLog(this.#context);
     this.#counters = new Counters(this.#context);
     new Acceptor(context).serve();
-    new Turns(context).serve();
+    this.#turns = new Turns(context);
+    this.#turns.serve();
     serveReplica(context);
   }
 
@@ -61,6 +63,8 @@ export class ShardCoordinator implements Coordinator {
   stop(): void {
     this.#context.hints.stop();
     this.#batchLog.stop();
+    this.#turns.stop();
+    this.#context.router.stop();
   }
 
   /** Also makes a sync point for `hasDeliveredHints`. */

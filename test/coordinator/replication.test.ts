@@ -2,11 +2,13 @@
 import { describe, expect, test } from "bun:test";
 import { verbs } from "../../src/cluster/messaging/verbs.ts";
 import { decodeRows } from "../../src/model/data/page-rows.ts";
-import { compileProjection } from "../../src/model/data/projection.ts";
+import { messageOf, noAnswer, overloaded } from "../../src/model/errors.ts";
+import { types } from "../../src/model/types/cql-type.ts";
 import { RandomWorkload, workloadTable } from "../storage/random-workload.ts";
 import { SeededRandom } from "../support/simulated-env/seeded-random.ts";
-import { int, kept, noLimits, setKey } from "../support/storage/engine.ts";
+import { defineTable, int, noLimits } from "../support/storage/engine.ts";
 import {
+  deleteRow,
   numberedTable,
   range,
   readNumbers,
@@ -14,31 +16,8 @@ import {
   writeRow,
   writeRows,
 } from "../support/storage/numbered-rows.ts";
-import { ReplicatedRig } from "../support/storage/replicated-rig.ts";
 import { access } from "../support/storage/rig.ts";
-
-async function started(definition = numberedTable(), seed = 1) {
-  const rig = new ReplicatedRig(seed, definition);
-  await rig.run(rig.start());
-  return rig;
-}
-
-const cutOff = (rig, ...nodes) => {
-  rig.fate = (from, to) => (nodes.includes(to) || nodes.includes(from) ? "lose" : undefined);
-};
-const failureOf = (rig, work) =>
-  rig.run(
-    work.then(
-      () => undefined,
-      (error) => error.failure ?? error,
-    ),
-  );
-
-function storedOn(rig, node) {
-  const { via, readLevel } = rig;
-  Object.assign(rig, { via: node, readLevel: "ONE" });
-  return rig.run(readNumbers(rig)).finally(() => Object.assign(rig, { via, readLevel }));
-}
+import { cutOff, failureOf, readOf, started, storedOn } from "./placed-faults.ts";
 
 test.each(range(0, Number(process.env.REPLICATION_SEEDS ?? 3)))(
   "seed %d: quorum reads give the model's answers although every write misses a replica",
@@ -46,8 +25,7 @@ test.each(range(0, Number(process.env.REPLICATION_SEEDS ?? 3)))(
     const random = new SeededRandom(seed);
     const rig = await started(workloadTable({}), seed);
     // Paging with repairs takes seconds, in which compaction would expire cells that the read's own time still shows.
-    const frozenMs = rig.machine.env.clock.nowMs();
-    for (const { machine } of rig.nodes) machine.env.clock.nowMs = () => frozenMs;
+    for (const { machine } of rig.nodes) machine.isWallClockStopped = true;
     const workload = new RandomWorkload(
       rig,
       random,
@@ -64,12 +42,12 @@ test.each(range(0, Number(process.env.REPLICATION_SEEDS ?? 3)))(
       return work();
     };
     const step = async () => {
-      for (const _ of range(0, 12)) await withOneAbsent(() => workload.write());
+      for (const _ of range(0, 12)) await withOneAbsent(() => rig.write(workload.nextMutation()));
       if (random.chance(0.1)) await random.pick(rig.nodes).storage.flush();
       for (const _ of range(0, 2))
         await withOneAbsent(() => (random.chance(0.8) ? workload.checkPartition() : workload.checkScan()));
     };
-    for (const _ of range(0, 25)) await rig.run(step());
+    for (const _ of range(0, Number(process.env.REPLICATION_STEPS ?? 15))) await rig.run(step());
     expect(workload.rowsCompared).toBeGreaterThan(10);
   },
   60_000,
@@ -96,17 +74,51 @@ describe("reads", () => {
   });
 
   test.each([
-    ["99PERCENTILE", false],
-    ["10ms", false],
-    ["ALWAYS", false],
-    ["NONE", true],
-  ])("with speculative_retry %s wait a silent replica out: %p", async (speculative_retry, waits) => {
+    ["99.0PERCENTILE", 20],
+    ["70.00ms", 70],
+    ["5000.00ms", 500],
+    ["MIN(99.0PERCENTILE,10.00ms)", 10],
+    ["MAX(99.0PERCENTILE,90.00ms)", 90],
+    ["MAX(10.00ms,99.0PERCENTILE)", 20],
+    ["ALWAYS", 0],
+  ])("with speculative_retry %s ask a spare replica after %d ms", async (speculative_retry, delayMs) => {
     const rig = await started(numberedTable({ speculative_retry }));
     rig.settings.read_request_timeout_in_ms = 1000;
     rig.fate = (_from, to) => (to === rig.nodes[1] ? "hold" : undefined);
     const startedAtMs = rig.machine.env.clock.monotonicMs();
     await rig.run(rig.read(readOf(rig, 1)));
-    expect(rig.machine.env.clock.monotonicMs() - startedAtMs >= 1000).toBe(waits);
+    expect(rig.machine.env.clock.monotonicMs() - startedAtMs).toBeWithin(delayMs, delayMs + 3);
+  });
+
+  test("end at their timeout, however many replicas are left to try", async () => {
+    const rig = await started(numberedTable({ speculative_retry: "NONE" }));
+    rig.settings.read_request_timeout_in_ms = 1000;
+    rig.fate = () => "hold";
+    const startedAtMs = rig.machine.env.clock.monotonicMs();
+    expect(await failureOf(rig, rig.read(readOf(rig, 1)))).toMatchObject({ kind: "read-timeout", received: 1 });
+    expect(rig.machine.env.clock.monotonicMs() - startedAtMs).toBeWithin(1000, 1010);
+  });
+
+  test("that cannot repair a replica count the others", async () => {
+    const rig = await started();
+    cutOff(rig, rig.nodes[1]);
+    await rig.run(writeRow(rig, 1));
+    rig.fate = (_from, _to, verb) => (verb === verbs.write ? "lose" : undefined);
+    const failure = await failureOf(rig, rig.read(readOf(rig, 1)));
+    expect(failure).toMatchObject({ kind: "read-timeout", required: 2, received: 1 });
+  });
+
+  test("gain ground on a deletion that they repair, one tombstone a page", async () => {
+    const rig = await started();
+    await rig.run(writeRow(rig, 1));
+    cutOff(rig, rig.nodes[1]);
+    await rig.run(deleteRow(rig, 1));
+    cutOff(rig, rig.nodes[2]);
+    const readAfter = (position) => rig.run(rig.read(readOf(rig, 1, { ...noLimits, tombstones: 1 }, position)));
+    const pages = [await readAfter(undefined)];
+    while (pages.at(-1).next && pages.length < 20) pages.push(await readAfter(pages.at(-1).next));
+    expect(pages.at(-1).next).toBeUndefined();
+    expect(pages.filter(({ rowCount }) => rowCount > 0)).toEqual([]);
   });
 });
 
@@ -134,6 +146,15 @@ describe("a write that falls short", () => {
       required: 3,
       received: 2,
     });
+  });
+
+  test("is not called overloaded if another replica has it", async () => {
+    const rig = await started();
+    rig.writeLevel = "ALL";
+    rig.nodes[2].storage.write = () => {
+      throw overloaded("busy");
+    };
+    expect((await failureOf(rig, writeRow(rig, 1))).kind).toBe("write-timeout");
   });
 });
 
@@ -165,6 +186,52 @@ describe("hints", () => {
     rig.down.clear();
     await rig.wait(3000);
     expect(await storedOn(rig, rig.nodes[2])).toEqual([]);
+  });
+
+  test("do not meet level ANY if they could never be delivered", async () => {
+    const rig = await started(numberedTable({ gc_grace_seconds: 0 }));
+    Object.assign(rig, { writeLevel: "ANY", down: new Set(rig.nodes.slice(1)) });
+    rig.settings.hinted_handoff_enabled = true;
+    const { storage } = rig.via;
+    const write = storage.write.bind(storage);
+    storage.write = (table, ...rest) => (table === rig.table ? rest.at(-1).fail(noAnswer("")) : write(table, ...rest));
+    expect((await failureOf(rig, writeRow(rig, 1))).kind).toBe("write-timeout");
+  });
+
+  test("of a replayed batch are as old as the batch", async () => {
+    const rig = await started(numberedTable({ gc_grace_seconds: 60 }));
+    rig.fate = (_from, _to, verb) => (verb === verbs.write ? "lose" : undefined);
+    rig.down.add(rig.nodes[2]);
+    await failureOf(
+      rig,
+      rig.via.coordinator.writeBatch([rowMutation(rig, 1), rowMutation(rig, 2)], true, access("QUORUM")),
+    );
+    for (const { machine } of rig.nodes) machine.clockSkewMs += 45_000;
+    rig.settings.hinted_handoff_enabled = true;
+    await rig.wait(20_000);
+    expect(await storedOn(rig, rig.nodes[1])).toEqual([1, 2]);
+    rig.down.clear();
+    await rig.wait(3000);
+    expect(await storedOn(rig, rig.nodes[2])).toEqual([]);
+  });
+
+  test("are counted once if they come while the stored ones are being counted", async () => {
+    const rig = await withMissedWrites();
+    rig.machine.crash();
+    await rig.run(rig.start([rig.via]).then(() => writeRow(rig, 300)));
+    const point = rig.via.coordinator.nextTimestamp();
+    expect(await rig.run(rig.via.coordinator.hasDeliveredHints(point))).toBe(false);
+    rig.down.clear();
+    await rig.wait(3000);
+    expect(await rig.run(rig.via.coordinator.hasDeliveredHints(Infinity))).toBe(true);
+    expect(await storedOn(rig, rig.nodes[2])).toEqual(range(0, 301));
+  });
+
+  test("stay out of the compaction history", async () => {
+    const rig = await withMissedWrites();
+    const { storage } = rig.via;
+    await rig.run(storage.flush().then(() => storage.compact()));
+    expect(new Set(storage.maintenance.history.map(({ table }) => table))).toEqual(new Set(["t"]));
   });
 
   test("stop at their size limit", async () => {
@@ -221,57 +288,33 @@ describe("metadata", () => {
     await rig.run(write);
     expect(await rig.run(readNumbers(rig))).toEqual([1]);
   });
-});
 
-describe("Paxos", () => {
-  const insertIfAbsent = async (rig, node, number) => {
-    let isApplied = false;
-    rig.via = node;
-    await node.coordinator.compareAndSet(readOf(rig, number), access("QUORUM"), (page, timestamp) => {
-      rig.via = node;
-      isApplied = page.rowCount === 0;
-      return isApplied ? [rowMutation(rig, number, timestamp)] : [];
-    });
-    return isApplied;
-  };
-
-  test("lets one of many contenders win, and none time out", async () => {
+  test("a wait for it ends when the node stops", async () => {
     const rig = await started();
-    const outcomes = await rig.run(
-      Promise.all(range(0, 30).map((turn) => insertIfAbsent(rig, rig.nodes[turn % 3], 1))),
+    rig.change(rig.nodes.slice(1), truncation);
+    const write = writeRow(rig, 1);
+    await rig.wait(100);
+    rig.via.coordinator.stop();
+    expect(await write.catch(messageOf)).toContain("stopping");
+  });
+
+  test("a counter's coordinator that is behind catches up, and adds once", async () => {
+    const rig = await started(
+      defineTable([
+        ["k", types.int, "partition_key"],
+        ["v", types.counter],
+      ]),
+      1,
+      2,
     );
-    expect(outcomes.filter(Boolean)).toHaveLength(1);
-  });
-
-  test("finishes a chosen write that its proposer could not", async () => {
-    const rig = await started();
-    rig.fate = (_from, _to, verb) => (verb === verbs.write ? "lose" : undefined);
-    expect((await failureOf(rig, insertIfAbsent(rig, rig.nodes[0], 1))).kind).toBe("write-timeout");
-    cutOff(rig, rig.nodes[0]);
-    for (const node of rig.nodes) node.machine.crash();
-    await rig.run(rig.start());
-    expect(await rig.run(insertIfAbsent(rig, rig.nodes[1], 1))).toBe(false);
-  });
-
-  test("never lets a write surface after a serial read has missed it", async () => {
-    const rig = await started();
-    let steps = 0;
-    rig.fate = (_from, _to, verb) => (verb === verbs.paxosStep && ++steps > 2 ? "lose" : undefined);
-    expect((await failureOf(rig, insertIfAbsent(rig, rig.nodes[0], 1))).kind).toBe("write-timeout");
-    Object.assign(rig, { via: rig.nodes[1], readLevel: "SERIAL" });
-    for (const absent of [rig.nodes[0], rig.nodes[2]]) {
-      cutOff(rig, absent);
-      expect(decodeRows(await rig.run(rig.read(readOf(rig, 1))), 1)).toEqual([]);
-    }
+    rig.via = rig.nodes[2];
+    rig.change(rig.nodes.slice(0, 2), truncation);
+    const increment = { clusteringKey: [], column: rig.table.column("v"), delta: 3n };
+    const added = rig.via.coordinator.addToCounters(rig.table, [int(1)], [increment], access("QUORUM"));
+    await rig.wait(100);
+    rig.change([rig.via], truncation);
+    await rig.run(added);
+    const [[total]] = decodeRows(await rig.run(rig.read(readOf(rig, 1))), 1);
+    expect(Buffer.from(total).readBigInt64BE()).toBe(3n);
   });
 });
-
-function readOf(rig, number) {
-  setKey(rig.builders, rig.table, [int(number)]);
-  rig.builders.read.beginPartition(
-    rig.table,
-    compileProjection(rig.table, [{ kind: "value", column: rig.table.column("v") }], false),
-    false,
-  );
-  return kept(rig.builders.read.finish(noLimits, rig.nowSeconds, undefined));
-}

@@ -8,6 +8,7 @@ import { decodeRows } from "../../model/data/page-rows.ts";
 import { compileProjection } from "../../model/data/projection.ts";
 import { keepPage, type Page, type Projection, unlimited } from "../../model/data/read.ts";
 import { commandFields, commandKeyOffset, setCommandField } from "../../model/data/read-command.ts";
+import { noAnswer } from "../../model/errors.ts";
 import type { Column, Table } from "../../model/schema/table.ts";
 import { KeyedMutex } from "../../platform/keyed-mutex.ts";
 import { type CoordinatorContext, nowSecondsOf } from "../context.ts";
@@ -25,6 +26,7 @@ export interface PaxosRequest {
   /** The partition key, in base 64. */
   readonly key: string;
   readonly step: Step;
+  readonly timeoutMs: number;
 }
 
 export interface PaxosAnswer {
@@ -51,18 +53,26 @@ export class Acceptor {
   }
 
   serve(): void {
-    paxosStep.serve(this.#context.messaging, (request) =>
-      this.#partitions.run(`${request.storageId}:${request.key}`, () => this.#take(request)),
-    );
+    paxosStep.serve(this.#context.messaging, (request) => this.#queue(request));
   }
 
-  async #take({ storageId, version, key, step }: PaxosRequest): Promise<PaxosAnswer> {
-    const { router, settings } = this.#context;
-    const placement = await router.awaitFence(storageId, version, settings.write_request_timeout_in_ms);
+  /** A step that its proposer has given up on is dropped, so a replica that is slower than a quorum keeps up. */
+  async #queue(request: PaxosRequest): Promise<PaxosAnswer> {
+    const { env, router } = this.#context;
+    const { storageId, version, key, timeoutMs } = request;
+    const deadlineMs = env.clock.monotonicMs() + timeoutMs;
+    const placement = await router.awaitFence(storageId, version, timeoutMs);
+    return this.#partitions.run(`${storageId}:${key}`, () => {
+      if (env.clock.monotonicMs() > deadlineMs) throw noAnswer("the partition stayed busy");
+      return this.#take(placement, request);
+    });
+  }
+
+  async #take(placement: Placement, { storageId, version, key, step }: PaxosRequest): Promise<PaxosAnswer> {
     const keyBytes = Uint8Array.fromBase64(key);
     const { state, tabletId } = await this.#load(placement, keyBytes);
-    // The table may have gone while its state was read.
-    router.fence(storageId, version);
+    // The table may have gone meanwhile.
+    this.#context.router.fence(storageId, version);
     const next = advance(state, step);
     if (next && step.kind !== "decide") await this.#save(placement.table, tabletId, keyBytes, next, true);
     // A mark that is lost only makes the next proposer write the mutation again.

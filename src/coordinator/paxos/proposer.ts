@@ -19,9 +19,11 @@ import type { Access, Decision } from "../coordinator.ts";
 import type { Reader } from "../read/reader.ts";
 import { asTimeout, type Demand, has, type ReplicaSet } from "../routing/demand.ts";
 import type { Route } from "../routing/route.ts";
+import { staleVersionOf } from "../routing/router.ts";
 import { type WriteContext, written } from "../write/replicated-write.ts";
 import { type PaxosAnswer, paxosStep } from "./acceptor.ts";
-import { type AcceptorState, type Step, unfinishedIn } from "./rules.ts";
+import { type Outcome, Poll } from "./poll.ts";
+import { type Step, unfinishedIn } from "./rules.ts";
 import { endTurn, takeTurn } from "./turns.ts";
 
 const maxBackOffMs = 50;
@@ -29,22 +31,16 @@ const maxBackOffMs = 50;
 const turnMarginMs = 100;
 const decisionPolicy = { kind: "CAS", isDecision: true } as const;
 
-interface Poll {
-  readonly isGranted: boolean;
-  /** Of those that granted it. */
-  readonly states: readonly AcceptorState[];
-  /** Whether every replica that was asked is known to have refused. */
-  readonly isRefusedByAll: boolean;
-}
-
 export class Proposer {
   readonly #context: WriteContext;
   readonly #reader: Reader;
-  readonly #route: Route;
-  readonly #command: ReadCommand;
   readonly #access: Access;
-  readonly #demand: Demand;
   readonly #timeoutMs: number;
+  /** These two follow the table between rounds. */
+  #route: Route;
+  #command: ReadCommand;
+  /** The newest metadata that a replica has refused a step for. */
+  #wantedVersion = 0;
   #deadlineMs = 0;
   #ballot = 0;
   #highestPromise = 0;
@@ -57,8 +53,11 @@ export class Proposer {
     this.#route = route;
     this.#command = command;
     this.#access = access;
-    this.#demand = route.demand(access.serialConsistency);
     this.#timeoutMs = access.timeoutMs ?? context.settings.write_request_timeout_in_ms;
+  }
+
+  get #demand(): Demand {
+    return this.#route.demand(this.#access.serialConsistency);
   }
 
   async run(operation: "CAS" | "READ", decide: Decision): Promise<void> {
@@ -97,15 +96,28 @@ export class Proposer {
     for (let attempt = 0; clock.monotonicMs() < this.#deadlineMs; attempt++) {
       // The first refusal most often only shows that the last ballot came from a clock ahead of ours.
       if (attempt > 1) await sleep(clock, random.fraction() * Math.min(maxBackOffMs, 2 ** attempt));
+      await this.#context.router.catchUp(this.#wantedVersion, this.#remainingMs());
+      this.#followTable();
+      // No round so far can have left this statement's write behind, so Unavailable is still true.
+      this.#demand.checkAvailable(this.#route.alive());
       this.#ballot = Math.max(this.#ballot, this.#highestPromise) + 1;
       if (await this.#tryRound(decide)) return;
     }
     throw noAnswer("no round of Paxos got a quorum in time");
   }
 
+  #followTable(): void {
+    const { router } = this.#context;
+    const command = router.redirect(this.#command, this.#route.placement.table);
+    if (!command) throw noAnswer("the table was dropped meanwhile");
+    this.#command = command;
+    this.#route = router.routeAt(command, commandKeyOffset) as Route;
+  }
+
   /** False if it may safely be tried again. */
   async #tryRound(decide: Decision): Promise<boolean> {
     const promises = await this.#poll({ kind: "prepare", ballot: this.#ballot });
+    if (promises.fault) throw promises.fault;
     if (!promises.isGranted) return false;
     const unfinished = unfinishedIn(promises.states);
     if (unfinished !== undefined) {
@@ -113,8 +125,12 @@ export class Proposer {
       if (isGranted) await this.#learn(spanOf(Uint8Array.fromBase64(unfinished)), "ANY");
       return false;
     }
-    const mutations = decide(await this.#readAtQuorum(), this.#ballot).filter((mutation) => !isEmptyMutation(mutation));
-    const mutation = mutations.length > 0 ? joinMutations(mutations) : undefined;
+    const current = await this.#readAtQuorum();
+    // The read may have followed a TRUNCATE to a table for which this round has no promises.
+    if (!this.#context.router.placementOf(this.#command)) return false;
+    const mutations = decide(current, this.#ballot).filter((mutation) => !isEmptyMutation(mutation));
+    const { table } = this.#route.placement;
+    const mutation = mutations.length > 0 ? this.#context.router.redirect(joinMutations(mutations), table) : undefined;
     const votes = await this.#poll({
       kind: "accept",
       ballot: this.#ballot,
@@ -123,15 +139,12 @@ export class Proposer {
     if (!mutation) return votes.isGranted;
     if (votes.isRefusedByAll) return false;
     // What even one replica has accepted, another proposer may finish.
-    if (!votes.isGranted) throw noAnswer("the statement may or may not take effect");
+    if (!votes.isGranted) throw votes.fault ?? noAnswer("the statement may or may not take effect");
     await this.#learn(mutation, this.#access.consistency);
     return true;
   }
 
   #readAtQuorum(): Promise<Page> {
-    // A table that was truncated meanwhile would read as empty, and then lose the write.
-    if (!this.#context.router.placementOf(this.#command))
-      throw noAnswer("the table was dropped or truncated meanwhile");
     const access = this.#accessAt(this.#access.serialConsistency);
     return completed((done) => this.#reader.read(this.#command, access, done), keepPage);
   }
@@ -140,45 +153,28 @@ export class Proposer {
     await written(this.#context, mutation, this.#accessAt(consistency), decisionPolicy).catch((error) =>
       Promise.reject(asTimeout(error)),
     );
-    for (const index of this.#acceptors()) this.#send(index, { kind: "decide", ballot: this.#ballot }).catch(() => {});
+    const step = { kind: "decide", ballot: this.#ballot } as const;
+    for (const index of this.#acceptors()) this.#send(index, step, this.#timeoutMs).catch(() => {});
   }
 
-  /** Resolves as soon as a quorum has granted the step, or else once no answer is left that could matter. */
-  #poll(step: Step): Promise<Poll> {
+  async #poll(step: Step): Promise<Outcome> {
     const acceptors = this.#acceptors();
-    const states: AcceptorState[] = [];
-    let pending = acceptors.reduce((set, index) => set | (1 << index), 0);
-    let granted = 0;
-    let refusals = 0;
-    return new Promise((resolve) => {
-      const hear = (index: number, answer: PaxosAnswer | undefined) => {
-        if (pending === 0) return;
-        pending &= ~(1 << index);
-        this.#highestPromise = Math.max(this.#highestPromise, answer?.state.promised ?? 0);
-        if (answer?.isGranted) {
-          granted |= 1 << index;
-          states.push(answer.state);
-        } else if (answer) refusals++;
-        const isGranted = this.#demand.isMetBy(granted);
-        const mayYetBeRefusedByAll = step.kind === "accept" && granted === 0 && pending !== 0;
-        // A refused prepare is best tried again at once, with a ballot above the promise that it met.
-        const isLost =
-          step.kind === "prepare"
-            ? refusals > 0 || !this.#demand.isMetBy(granted | pending)
-            : !this.#demand.isMetBy(granted | pending);
-        if (!isGranted && (!isLost || mayYetBeRefusedByAll)) return;
-        pending = 0;
-        this.#lastGranted = granted;
-        resolve({ isGranted, states, isRefusedByAll: refusals === acceptors.length });
-      };
-      if (acceptors.length === 0) resolve({ isGranted: false, states, isRefusedByAll: true });
-      for (const index of acceptors) {
-        this.#send(index, step).then(
-          (answer) => hear(index, answer),
-          () => hear(index, undefined),
-        );
-      }
-    });
+    const poll = new Poll(step.kind, this.#demand, acceptors);
+    for (const index of acceptors) {
+      this.#send(index, step, this.#remainingMs()).then(
+        (answer) => {
+          this.#highestPromise = Math.max(this.#highestPromise, answer.state.promised);
+          poll.answered(index, answer);
+        },
+        (error) => {
+          this.#wantedVersion = Math.max(this.#wantedVersion, staleVersionOf(error) ?? 0);
+          poll.failed(index, error);
+        },
+      );
+    }
+    const outcome = await poll.outcome;
+    this.#lastGranted = outcome.granted;
+    return outcome;
   }
 
   #acceptors(): number[] {
@@ -186,11 +182,11 @@ export class Proposer {
     return this.#route.order.filter((index) => has(candidates, index));
   }
 
-  #send(index: number, step: Step): Promise<PaxosAnswer> {
+  #send(index: number, step: Step, timeoutMs: number): Promise<PaxosAnswer> {
     const { table, sinceVersion } = this.#route.placement;
     const key = partitionKeyAt(this.#command, commandKeyOffset).toBase64();
-    const request = { storageId: table.storageId, version: sinceVersion, key, step };
-    return paxosStep.call(this.#context.messaging, this.#route.replica(index), request, this.#remainingMs());
+    const request = { storageId: table.storageId, version: sinceVersion, key, step, timeoutMs };
+    return paxosStep.call(this.#context.messaging, this.#route.replica(index), request, timeoutMs);
   }
 
   #accessAt(consistency: Access["consistency"]): Access {

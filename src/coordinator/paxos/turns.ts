@@ -14,7 +14,7 @@ const turnMs = 500;
 export const takeTurn = new Procedure<{ partition: string; waitMs: number }, number | null>(verbs.takeTurn);
 export const endTurn = new Procedure<{ partition: string; turn: number }, void>(verbs.endTurn);
 
-type Waiter = (turn: number) => void;
+type Waiter = (turn: number | null) => void;
 
 interface Line {
   turn: number;
@@ -33,6 +33,14 @@ export class Turns {
   serve(): void {
     takeTurn.serve(this.#context.messaging, ({ partition, waitMs }) => this.#join(partition, waitMs));
     endTurn.serve(this.#context.messaging, ({ partition, turn }) => this.#end(partition, turn));
+  }
+
+  stop(): void {
+    for (const { expiry, waiting } of this.#lines.values()) {
+      expiry?.cancel();
+      for (const waiter of waiting) waiter(null);
+    }
+    this.#lines.clear();
   }
 
   #join(partition: string, waitMs: number): number | Promise<number | null> {

@@ -6,24 +6,30 @@ import { verbs } from "../../cluster/messaging/verbs.ts";
 import type { ByteSpan } from "../../model/byte-span.ts";
 import { PageAssembler } from "../../model/data/page-assembler.ts";
 import { keepPage, type Page, type ReadCommand } from "../../model/data/read.ts";
-import { commandField, commandFields, resumedAfter } from "../../model/data/read-command.ts";
-import { noAnswer } from "../../model/errors.ts";
+import { resumedAfter } from "../../model/data/read-command.ts";
+import { isFailure, noAnswer } from "../../model/errors.ts";
 import { askingForMutations, reconcile } from "../../storage/engine/reconcile.ts";
 import type { CoordinatorContext } from "../context.ts";
 import { enclose, envelopeFlags } from "../replica/envelope.ts";
 import { decodePage } from "../replica/page-codec.ts";
-import { has, type ReplicaSet } from "../routing/demand.ts";
+import { type Demand, has, type ReplicaSet } from "../routing/demand.ts";
 import type { Route } from "../routing/route.ts";
+
+interface Terms {
+  readonly demand: Demand;
+  /** Those that have answered, and together meet it. */
+  readonly replicas: ReplicaSet;
+  readonly deadlineMs: number;
+}
 
 /** The command must own its bytes. */
 export async function readAndRepair(
   context: CoordinatorContext,
   route: Route,
-  replicas: ReplicaSet,
   command: ReadCommand,
+  { demand, replicas, deadlineMs }: Terms,
 ): Promise<Page> {
   const { env, messaging, engine } = context;
-  const deadlineMs = env.clock.monotonicMs() + commandField(command, commandFields.timeoutMs);
   const indexes = route.order.filter((index) => has(replicas, index));
   const send = <Answer>(
     index: number,
@@ -31,11 +37,12 @@ export async function readAndRepair(
     request: ByteSpan,
     keep: (reply: ByteSpan) => Answer,
   ) =>
-    new Promise<Answer>((resolve, fail) => {
+    new Promise<Answer>((resolve, reject) => {
       const envelope = enclose(request, route.placement, envelopeFlags.none);
       messaging.send(route.replica(index), verb, envelope, deadlineMs - env.clock.monotonicMs(), {
         succeed: (reply) => resolve(keep(reply)),
-        fail,
+        fail: (error) =>
+          reject(isFailure(error, "stale") ? error : demand.shortfall("READ", replicas & ~(1 << index), error)),
       });
     });
 

@@ -112,7 +112,7 @@ export class Reader {
   }
 
   #speculationOf(table: Table): Speculation {
-    const speculation = this.#speculations.get(table) ?? new Speculation(table);
+    const speculation = this.#speculations.get(table) ?? new Speculation(table.options.speculative_retry);
     this.#speculations.set(table, speculation);
     return speculation;
   }

@@ -1,6 +1,6 @@
 /**
  * One page from the replicas of one tablet. The nearest is asked for the rows, and as many more as the level needs
- * for a digest of them. A spare replica is asked too when one fails or is slow.
+ * for a digest of them. A spare replica is asked too when one fails or is slow. One timeout covers all of it.
  */
 import { verbs } from "../../cluster/messaging/verbs.ts";
 import type { ByteSpan } from "../../model/byte-span.ts";
@@ -40,7 +40,8 @@ export class ReplicatedRead implements Gathering<Page | ByteSpan> {
   #rows: Page | undefined;
   #differ = false;
   #timer: Timer | undefined;
-  #startedAtMs = 0;
+  readonly #startedAtMs: number;
+  readonly #timeoutMs: number;
 
   constructor(
     context: CoordinatorContext,
@@ -56,6 +57,12 @@ export class ReplicatedRead implements Gathering<Page | ByteSpan> {
     this.#speculation = speculation;
     this.#envelope = enclose(command, route.placement, envelopeFlags.none);
     this.#outcome = outcome;
+    this.#startedAtMs = context.env.clock.monotonicMs();
+    this.#timeoutMs = commandField(command, commandFields.timeoutMs);
+  }
+
+  get #elapsedMs(): number {
+    return this.#context.env.clock.monotonicMs() - this.#startedAtMs;
   }
 
   start(alive: ReplicaSet): void {
@@ -65,11 +72,9 @@ export class ReplicatedRead implements Gathering<Page | ByteSpan> {
     this.#spares = alive & this.#demand.members & ~chosen;
     this.#pending = chosen;
     if ((chosen & (chosen - 1)) !== 0) addCommandFlag(contentOf(this.#envelope), commandFlags.digest);
-    if (this.#spares !== 0 && this.#speculation.delayMs < Infinity) {
-      this.#startedAtMs = clock.monotonicMs();
-      this.#timer = clock.after(this.#speculation.delayMs, () => this.#askSpare());
-    }
-    for (const index of order) if (has(chosen, index)) this.#ask(index, this.#askedForRows === 0);
+    const delayMs = this.#spares === 0 ? Infinity : this.#speculation.delayMs;
+    if (delayMs < Infinity) this.#timer = clock.after(Math.min(delayMs, this.#timeoutMs / 2), () => this.#askSpare());
+    for (const index of order) if (has(chosen, index)) this.#ask(index, this.#askedForRows === 0, this.#timeoutMs);
   }
 
   answered(index: number, answer: Page | ByteSpan): void {
@@ -91,6 +96,7 @@ export class ReplicatedRead implements Gathering<Page | ByteSpan> {
     if (!this.#outcome) return;
     const version = staleVersionOf(error);
     this.#pending &= ~(1 << index);
+    if (this.#elapsedMs >= this.#timeoutMs) this.#spares = 0;
     if (version !== undefined) this.#end().wasStale(version, contentOf(this.#envelope));
     else if (this.#demand.isMetBy(this.#answered)) this.#reconcile();
     else if (!this.#demand.isMetBy(this.#answered | this.#pending | this.#spares)) {
@@ -98,7 +104,7 @@ export class ReplicatedRead implements Gathering<Page | ByteSpan> {
     } else while (this.#outcome && !this.#demand.isMetBy(this.#answered | this.#pending)) this.#askSpare();
   }
 
-  #ask(index: number, forRows: boolean): void {
+  #ask(index: number, forRows: boolean, timeoutMs: number): void {
     const { messaging, storage } = this.#context;
     const route = this.#route;
     const command = contentOf(this.#envelope);
@@ -107,14 +113,7 @@ export class ReplicatedRead implements Gathering<Page | ByteSpan> {
     setFlags(this.#envelope, forRows ? envelopeFlags.none : envelopeFlags.digestOnly);
     try {
       if (index === route.selfIndex) storage.read(route.placement.table.storageId, route.tablet.id, command, call);
-      else
-        messaging.send(
-          route.replica(index),
-          verbs.read,
-          this.#envelope,
-          commandField(command, commandFields.timeoutMs),
-          call,
-        );
+      else messaging.send(route.replica(index), verbs.read, this.#envelope, timeoutMs, call);
     } catch (error) {
       call.fail(error);
     }
@@ -125,13 +124,14 @@ export class ReplicatedRead implements Gathering<Page | ByteSpan> {
     if (spare === undefined) return;
     this.#spares &= ~(1 << spare);
     this.#pending |= 1 << spare;
-    this.#ask(spare, true);
+    this.#ask(spare, true, this.#timeoutMs - this.#elapsedMs);
   }
 
   #reconcile(): void {
     const outcome = this.#end();
     const command = contentOf(this.#envelope);
-    readAndRepair(this.#context, this.#route, this.#answered, command).then(
+    const terms = { demand: this.#demand, replicas: this.#answered, deadlineMs: this.#startedAtMs + this.#timeoutMs };
+    readAndRepair(this.#context, this.#route, command, terms).then(
       (page) => outcome.succeed(page),
       (error) => {
         const version = staleVersionOf(error);
@@ -145,7 +145,7 @@ export class ReplicatedRead implements Gathering<Page | ByteSpan> {
     const outcome = this.#outcome as ReadOutcome;
     this.#outcome = undefined;
     this.#timer?.cancel();
-    if (this.#timer) this.#speculation.record(this.#context.env.clock.monotonicMs() - this.#startedAtMs);
+    if (this.#timer) this.#speculation.record(this.#elapsedMs);
     return outcome;
   }
 }

@@ -1,4 +1,5 @@
 /** Finds the replicas of a request, and keeps coordinator and replica from acting on different tablet maps. */
+import { Conditions } from "../../cluster/group0/conditions.ts";
 import type { Liveness } from "../../cluster/liveness.ts";
 import { type ByteSpan, copyOf, spanOf, writeLittleUint32 } from "../../model/byte-span.ts";
 import type { MetadataStore, Placement } from "../../model/cluster/metadata.ts";
@@ -20,7 +21,7 @@ export function staleVersionOf(error: unknown): number | undefined {
 }
 
 export class Router {
-  readonly #clock: Clock;
+  readonly #catchingUp: Conditions;
   readonly #metadata: MetadataStore;
   readonly #liveness: Liveness;
   readonly #self: ShardAddress;
@@ -28,10 +29,15 @@ export class Router {
   #routesVersion = 0;
 
   constructor(clock: Clock, metadata: MetadataStore, liveness: Liveness, self: ShardAddress) {
-    this.#clock = clock;
+    this.#catchingUp = new Conditions(clock);
     this.#metadata = metadata;
     this.#liveness = liveness;
     this.#self = self;
+    metadata.subscribe(() => this.#catchingUp.check());
+  }
+
+  stop(): void {
+    this.#catchingUp.end(noAnswer("the node is stopping"));
   }
 
   /** Undefined if the table has been dropped or truncated since the request was built. */
@@ -57,10 +63,16 @@ export class Router {
     return route;
   }
 
-  /** A copy of a request for what its table is now: after TRUNCATE, under another storage id. None after DROP. */
-  redirect(request: ByteSpan, table: Table): ByteSpan | undefined {
+  /** What the table is now: after TRUNCATE it has another storage id. None after DROP. */
+  successorOf(table: Table): Table | undefined {
     const successor = this.#metadata.current.keyspaces.get(table.keyspace)?.tables.get(table.name);
-    if (successor?.definition.id !== table.definition.id) return undefined;
+    return successor?.definition.id === table.definition.id ? successor : undefined;
+  }
+
+  /** A copy of a request for the table's successor. */
+  redirect(request: ByteSpan, table: Table): ByteSpan | undefined {
+    const successor = this.successorOf(table);
+    if (!successor) return undefined;
     const bytes = copyOf(request);
     writeLittleUint32(bytes, 0, successor.storageId);
     return spanOf(bytes);
@@ -87,19 +99,9 @@ export class Router {
     return this.fence(storageId, version) as Placement;
   }
 
-  catchUp(version: number, timeoutMs: number): Promise<void> {
-    if (this.#metadata.current.version >= version) return Promise.resolve();
-    return new Promise((resolve, reject) => {
-      const timer = this.#clock.after(timeoutMs, () => {
-        unsubscribe();
-        reject(noAnswer(`the metadata did not reach version ${version} in time`));
-      });
-      const unsubscribe = this.#metadata.subscribe((current) => {
-        if (current.version < version) return;
-        unsubscribe();
-        timer.cancel();
-        resolve();
-      });
-    });
+  async catchUp(version: number, timeoutMs: number): Promise<void> {
+    const hasCaughtUp = () => this.#metadata.current.version >= version;
+    if (hasCaughtUp() || (await this.#catchingUp.until(hasCaughtUp, timeoutMs))) return;
+    throw noAnswer(`the metadata did not reach version ${version} in time`);
   }
 }

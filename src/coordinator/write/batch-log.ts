@@ -22,7 +22,6 @@ const idBytes = 16;
 const maxOtherHolders = 2;
 const reviewIntervalMs = 1000;
 const noBytes = spanOf(new Uint8Array(0));
-const replayPolicy = { kind: "BATCH", awaitsAll: true } as const;
 
 export class BatchLog {
   readonly #context: WriteContext;
@@ -30,6 +29,7 @@ export class BatchLog {
   /** The batches stored in this run whose coordinators may still remove them, by id and oldest first. */
   readonly #recent = new Map<string, { readonly entry: Promise<QueueEntry>; readonly dueAtMs: number }>();
   #hasOverdue = true;
+  #isReplaying = false;
   #review: Timer | undefined;
   #isRunning = false;
 
@@ -49,7 +49,7 @@ export class BatchLog {
   }
 
   get isEmpty(): boolean {
-    return this.#recent.size === 0 && !this.#hasOverdue;
+    return this.#recent.size === 0 && !this.#hasOverdue && !this.#isReplaying;
   }
 
   start(): void {
@@ -142,14 +142,20 @@ export class BatchLog {
     const note = (error: unknown) => void failures.push(error);
     const replayAll = async () => {
       for await (const items of this.#queues.pages(queueName)) {
+        if (!this.#isRunning) return;
         await Promise.all(
           items.filter(({ value }) => !this.#recent.has(idOf(value))).map((item) => this.#replay(item).catch(note)),
         );
       }
     };
+    // Cleared first, since a removal may fail during the pass.
+    this.#hasOverdue = false;
+    this.#isReplaying = true;
     await replayAll().catch(note);
-    this.#hasOverdue = failures.length > 0;
-    if (this.#hasOverdue) env.log.debug("batchlog", `Cannot replay a batch now: ${messageOf(failures[0])}`);
+    this.#isReplaying = false;
+    if (failures.length === 0) return;
+    this.#hasOverdue = true;
+    env.log.debug("batchlog", `Cannot replay a batch now: ${messageOf(failures[0])}`);
   }
 
   async #replay(item: QueueItem): Promise<void> {
@@ -165,7 +171,7 @@ export class BatchLog {
         throw new Error("its table has not reached this node yet");
       const table = router.placementOf(mutation)?.table;
       if (table && mayStillDeliver(table, item.writtenAtMs, env.clock.nowMs()))
-        await written(this.#context, mutation, access, replayPolicy);
+        await written(this.#context, mutation, access, { kind: "BATCH", awaitsAll: true, madeAtMs: item.writtenAtMs });
     };
     await Promise.all(decodeRecord(item.value).map(replayPart));
     await this.#queues.remove(item);

@@ -16,6 +16,7 @@ import { nowSecondsOf } from "../context.ts";
 import type { Access, CounterIncrement } from "../coordinator.ts";
 import { asTimeout, has } from "../routing/demand.ts";
 import type { Route } from "../routing/route.ts";
+import { staleVersionOf } from "../routing/router.ts";
 import { CounterUpdate } from "./counter-update.ts";
 import { type WriteContext, written } from "./replicated-write.ts";
 
@@ -52,7 +53,7 @@ export class Counters {
     increments: readonly CounterIncrement[],
     access: Access,
   ): Promise<void> {
-    const { messaging, settings } = this.#context;
+    const { messaging, router, settings } = this.#context;
     const update = this.#updateOf(table, partitionKey, increments);
     const route = this.#routeOf(update);
     if (!route) return;
@@ -72,7 +73,12 @@ export class Counters {
         timeoutMs,
       );
     } catch (error) {
-      throw demand.shortfall("COUNTER", 0, error);
+      const version = staleVersionOf(error);
+      if (version === undefined) throw demand.shortfall("COUNTER", 0, error);
+      // The leader fences an update before it touches the counter.
+      await router.catchUp(version, timeoutMs).catch((cause) => Promise.reject(demand.shortfall("COUNTER", 0, cause)));
+      const successor = router.successorOf(table);
+      if (successor) await this.add(successor, partitionKey, increments, access);
     }
   }
 

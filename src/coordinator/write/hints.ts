@@ -7,13 +7,17 @@ import { completed } from "../../model/completion.ts";
 import type { Mutation } from "../../model/data/builders.ts";
 import { mutationKeyOffset } from "../../model/data/mutation.ts";
 import { messageOf } from "../../model/errors.ts";
+import { dataViewOf } from "../../model/types/scalars.ts";
 import type { Timer } from "../../platform/env.ts";
 import type { CoordinatorContext } from "../context.ts";
 import { enclose, envelopeFlags } from "../replica/envelope.ts";
+import type { Route } from "../routing/route.ts";
 import { mayStillDeliver } from "./late-delivery.ts";
 import { LocalQueues, type QueueItem } from "./local-queue.ts";
 
 const retryIntervalMs = 1000;
+/** A hint is the time at which its mutation was made, as a double, and then the mutation. */
+const timeBytes = 8;
 
 /** The hints of this shard for one node. */
 interface Backlog {
@@ -30,6 +34,7 @@ export class Hints {
   readonly #backlogs = new Map<HostId, Backlog>();
   /** Resolves once the hints of earlier runs have been counted. */
   #loaded = Promise.resolve();
+  #isLoaded = false;
   #bytes = 0;
   #retry: Timer | undefined;
   #unsubscribe: (() => void) | undefined;
@@ -57,19 +62,22 @@ export class Hints {
   }
 
   /** Resolves with whether the hint is durable. Past the window or the size limit there is none, and only repair helps. */
-  async store(host: HostId, mutation: Mutation): Promise<boolean> {
-    await this.#loaded;
+  async store(host: HostId, mutation: Mutation, madeAtMs: number): Promise<boolean> {
     const backlog = this.#backlogOf(host);
-    if (!this.#accepts(host, backlog)) return false;
+    if (!this.#accepts(host, backlog) || !this.#routeOf(mutation, madeAtMs)) return false;
+    const hint = Buffer.concat([Buffer.alloc(timeBytes), viewOf(mutation)]);
+    hint.writeDoubleBE(madeAtMs);
     // A sync point from before this hint must not wait for it.
-    if (backlog.count <= 0) backlog.drainedThrough = this.#context.timestamps.next();
-    this.#count(backlog, 1, mutation.length);
+    if (this.#isLoaded && backlog.count <= 0) backlog.drainedThrough = this.#context.timestamps.next();
+    this.#count(backlog, 1, hint.length);
     try {
-      await this.#queues.append(host, viewOf(mutation));
+      // The caller may still be using the engine's builders.
+      await Promise.resolve();
+      await this.#queues.append(host, hint);
       return true;
     } catch (error) {
       this.#context.env.log.debug("hints", `Cannot store a hint for ${host}: ${messageOf(error)}`);
-      this.#count(backlog, -1, -mutation.length);
+      this.#count(backlog, -1, -hint.length);
       return false;
     }
   }
@@ -90,8 +98,11 @@ export class Hints {
 
   async #load(): Promise<void> {
     for await (const items of this.#queues.pages()) {
-      for (const { name, value } of items) this.#count(this.#backlogOf(name), 1, value.length);
+      const earlier = items.filter((item) => !this.#queues.isOfThisRun(item));
+      for (const { name, value } of earlier) this.#count(this.#backlogOf(name), 1, value.length);
+      if (!this.#unsubscribe) return;
     }
+    this.#isLoaded = true;
   }
 
   #count(backlog: Backlog, hints: number, bytes: number): void {
@@ -137,16 +148,23 @@ export class Hints {
     await Promise.all(deliveries);
   }
 
-  async #deliver(host: HostId, { value, writtenAtMs }: QueueItem): Promise<void> {
-    const { env, router, messaging, settings } = this.#context;
-    const mutation = spanOf(value);
-    const route = router.routeAt(mutation, mutationKeyOffset);
+  async #deliver(host: HostId, { value }: QueueItem): Promise<void> {
+    const { messaging, settings } = this.#context;
+    const mutation = spanOf(value.subarray(timeBytes));
+    const route = this.#routeOf(mutation, dataViewOf(value).getFloat64(0));
     const replica = route?.replicas.find((address) => address.host === host);
-    if (!route || !replica || !mayStillDeliver(route.placement.table, writtenAtMs, env.clock.nowMs())) return;
+    if (!route || !replica) return;
     const envelope = enclose(mutation, route.placement, envelopeFlags.none);
     await completed<ByteSpan>((done) =>
       messaging.send(replica, verbs.deliverHint, envelope, settings.write_request_timeout_in_ms, done),
     );
+  }
+
+  /** Undefined if the mutation must no longer be delivered. */
+  #routeOf(mutation: Mutation, madeAtMs: number): Route | undefined {
+    const { env, router } = this.#context;
+    const route = router.routeAt(mutation, mutationKeyOffset);
+    return route && mayStillDeliver(route.placement.table, madeAtMs, env.clock.nowMs()) ? route : undefined;
   }
 
   #backlogOf(host: HostId): Backlog {

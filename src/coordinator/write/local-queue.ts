@@ -27,7 +27,7 @@ interface Partition {
 
 export interface QueueEntry {
   readonly partition: Partition;
-  /** The timestamp, big-endian, and random bytes, for the clock may have been set back. */
+  /** The timestamp, big-endian, and bytes drawn once a run, for the clock may have been set back since the last. */
   readonly id: Buffer;
 }
 
@@ -41,11 +41,13 @@ export class LocalQueues {
   readonly #context: CoordinatorContext;
   readonly #storageId: number;
   readonly #partitions = new Map<string, Partition>();
+  readonly #runTag = Buffer.alloc(4);
   #placementOnceUsed: Placement | undefined;
 
   constructor(context: CoordinatorContext, storageId: number) {
     this.#context = context;
     this.#storageId = storageId;
+    context.env.random.fill(this.#runTag);
   }
 
   get #placement(): Placement {
@@ -56,14 +58,18 @@ export class LocalQueues {
 
   /** Resolves when the item is as durable as any write. */
   async append(name: string, value: Uint8Array): Promise<QueueEntry> {
-    const { env, engine, timestamps } = this.#context;
+    const { engine, timestamps } = this.#context;
     const id = Buffer.alloc(12);
     id.writeBigUInt64BE(BigInt(timestamps.next()));
-    env.random.fill(id.subarray(8));
+    id.set(this.#runTag, 8);
     const entry = { partition: this.#partitionOf(name), id };
     const column = this.#placement.table.regularColumns[0] as Column;
     await this.#writeRow(entry, () => engine.builders.mutation.setCell(column, value, 0, value.length));
     return entry;
+  }
+
+  isOfThisRun({ id }: QueueEntry): boolean {
+    return this.#runTag.equals(id.subarray(8));
   }
 
   remove(entry: QueueEntry): Promise<void> {

@@ -12,7 +12,7 @@ import type { CoordinatorContext } from "../context.ts";
 import type { Access } from "../coordinator.ts";
 import { contentOf, enclose, envelopeFlags } from "../replica/envelope.ts";
 import { type Gathering, ReplicaCall } from "../replica/replica-call.ts";
-import { type Demand, has, type ReplicaSet } from "../routing/demand.ts";
+import { asTimeout, type Demand, has, type ReplicaSet } from "../routing/demand.ts";
 import type { Route } from "../routing/route.ts";
 import { staleVersionOf } from "../routing/router.ts";
 import type { Hints } from "./hints.ts";
@@ -31,6 +31,8 @@ export interface WritePolicy {
   readonly isAppliedHere?: true;
   /** Completes only once every replica has it, has a hint, or can be given neither. */
   readonly awaitsAll?: true;
+  /** When a mutation that has waited in the batch log was made. */
+  readonly madeAtMs?: number;
 }
 
 export function write(
@@ -125,14 +127,17 @@ class ReplicatedWrite implements Gathering<unknown>, Completion<void> {
 
   failed(index: number, error: unknown): void {
     const version = staleVersionOf(error);
-    this.#cause = error;
+    // Drivers take Overloaded to mean that nothing was written, and send even an append again.
+    this.#cause = this.#route.replicas.length > 1 ? asTimeout(error) : error;
     if (version !== undefined && this.#done) this.#startOver(version, this.#done);
     const { host } = this.#route.replica(index);
     if (!this.#envelope || host === this.#context.messaging.self.host) {
       this.#settle(index);
       return;
     }
-    const hinted = this.#context.hints.store(host, contentOf(this.#envelope));
+    // The write is no older than its timeout, which saves the common one a look at the clock.
+    const madeAtMs = this.#policy.madeAtMs ?? this.#context.env.clock.nowMs() - this.#timeoutMs;
+    const hinted = this.#context.hints.store(host, contentOf(this.#envelope), madeAtMs);
     if (this.#countsHints()) void hinted.then((isStored) => (isStored ? this.answered(index) : this.#settle(index)));
     else this.#settle(index);
   }
@@ -184,6 +189,6 @@ class ReplicatedWrite implements Gathering<unknown>, Completion<void> {
         if (again) write(this.#context, again, this.#access, this.#policy, done);
         else done.succeed();
       })
-      .catch((error) => done.fail(this.#demand.shortfall(this.#policy.kind, this.#acknowledged, error)));
+      .catch((error) => done.fail(this.#demand.shortfall(this.#policy.kind, this.#acknowledged, asTimeout(error))));
   }
 }

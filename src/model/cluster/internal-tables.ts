@@ -20,6 +20,10 @@ export function paxosIdOf(storageId: number): number {
   return firstPaxosId + storageId;
 }
 
+export function isInternal({ storageId }: Table): boolean {
+  return storageId >= firstPaxosId;
+}
+
 /** Whether the id belongs to a table that exists or once did. */
 export function wasGivenOut(metadata: Metadata, storageId: number): boolean {
   return storageId >= firstQueueId || storageId % firstPaxosId < metadata.nextStorageId;

@@ -1,5 +1,6 @@
 /** Runs one shard's compactions. Those it starts by itself go one at a time, the one with the most inputs first. */
 
+import { isInternal } from "../../model/cluster/internal-tables.ts";
 import { messageOf } from "../../model/errors.ts";
 import { formatUuid, randomUuid } from "../../model/uuid.ts";
 import type { Env, Timer } from "../../platform/env.ts";
@@ -122,7 +123,7 @@ export class Compactor {
 
   async #compact(store: TabletStore, plan: Plan<SSTable>, shares: () => number): Promise<void> {
     const outputs = await compact(store, plan, this.#nowSeconds(), shares);
-    if (!outputs) return;
+    if (!outputs || isInternal(store.table)) return;
     this.history.push({
       id: formatUuid(randomUuid(this.#env.random)),
       keyspace: store.table.keyspace,

@@ -1,4 +1,5 @@
 /** The large partitions, rows and cells that a file's writer noted, in the table's own terms. */
+import { isInternal } from "../../model/cluster/internal-tables.ts";
 import { decodeClustering, decodePartitionKey } from "../../model/data/stored/key.ts";
 import { showValue } from "../../model/data/stored/show.ts";
 import type { Column, Table } from "../../model/schema/table.ts";
@@ -45,6 +46,7 @@ export function largeDataOf(table: Table, { path, properties }: DescribedFile): 
 
 /** Keys are users' data, so the log only says where to find them. */
 export function warnOfLargeData(log: Logger, table: Table, { path, properties }: DescribedFile): void {
+  if (isInternal(table)) return;
   for (const [kind, items] of Map.groupBy(properties.large, (item) => item.kind)) {
     const bytes = Math.max(...items.map((item) => item.bytes));
     log.warn(

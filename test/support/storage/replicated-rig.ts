@@ -1,4 +1,4 @@
-/** Coordinators and storage of several one-shard nodes, joined by messaging whose losses the test dictates. */
+/** Coordinators and storage of three one-shard nodes, joined by messaging whose losses the test dictates. */
 import { lastTokenOfSlice } from "../../../src/cluster/placement/token-slices.ts";
 import { ShardCoordinator } from "../../../src/coordinator/shard-coordinator.ts";
 import { copyOf, spanOf } from "../../../src/model/byte-span.ts";
@@ -14,6 +14,7 @@ import { Simulation } from "../simulated-env/simulation.ts";
 import { engineModule } from "./engine.ts";
 import { access, defaultSettings } from "./rig.ts";
 
+const tasksPerTurn = 64;
 const hostOf = (index) => `00000000-0000-4000-8000-00000000000${index}`;
 
 export class ReplicatedRig {
@@ -30,9 +31,9 @@ export class ReplicatedRig {
     max_hints_size_in_mb: 1,
   };
 
-  constructor(seed, definition, nodeCount = 3) {
+  constructor(seed, definition, factor = 3) {
     this.simulation = new Simulation(seed);
-    this.nodes = Array.from({ length: nodeCount }, (_, index) => {
+    this.nodes = Array.from({ length: 3 }, (_, index) => {
       const listeners = new Set();
       const subscribe = (listener) => listeners.add(listener) && (() => listeners.delete(listener));
       return {
@@ -42,10 +43,10 @@ export class ReplicatedRig {
         metadata: { current: emptyMetadata, subscribe },
       };
     });
-    const replicas = this.nodes.map(({ host }) => ({ host, shard: 0 }));
-    const replication = { strategy: "SimpleStrategy", factor: nodeCount };
+    const replicas = this.nodes.slice(0, factor).map(({ host }) => ({ host, shard: 0 }));
+    const replication = { strategy: "SimpleStrategy", factor };
     this.change(this.nodes, [
-      ...replicas.map(({ host }) => ({
+      ...this.nodes.map(({ host }) => ({
         kind: "put-node",
         node: { host, datacenter: "dc", rack: "rack", shardCount: 1, tokens: [], features: [] },
       })),
@@ -79,7 +80,7 @@ export class ReplicatedRig {
   }
 
   run(work) {
-    return this.simulation.run(work);
+    return this.simulation.run(work, undefined, tasksPerTurn);
   }
 
   wait(ms) {
