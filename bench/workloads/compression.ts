@@ -10,7 +10,7 @@ import { createKeyspace } from "../load/data-set.ts";
 import { MessinaServer } from "../peers/messina.ts";
 import { Chance } from "../rows/chance.ts";
 import { jsonEvents, logLines, type RowKind } from "../rows/row-kinds.ts";
-import { type Figure, scaled, type Workload } from "../workload.ts";
+import { type Figure, scaled, single, type Workload } from "../workload.ts";
 
 const rowCount = 150_000;
 const rowsPerBatch = 50;
@@ -43,13 +43,13 @@ async function measureKind(kind: RowKind, count: number): Promise<Figure[]> {
     return filesOf(server).reduce((sum, path) => sum + statSync(path).size, 0) / 2 ** 20;
   };
   await load(connection, kind, count);
-  const figures = [figure("uncompressed", "MiB", await rewriteWith(""))];
+  const figures = [single("uncompressed", "MiB", await rewriteWith(""))];
   const trainers = compareTrainers(blocksOf(server), join(server.directory, "samples"));
   await post(server, `retrain_dict?keyspace=bench&cf=${kind.table}`);
   for (const [withDictionary, without] of Object.entries(dictionaryCodecs)) {
     const [before, after] = [await rewriteWith(without), await rewriteWith(withDictionary)];
-    figures.push(figure(without, "MiB", before), figure(withDictionary, "MiB", after));
-    figures.push(figure(`${withDictionary} saves (target: 25% or more)`, "%", 100 * (1 - after / before)));
+    figures.push(single(without, "MiB", before), single(withDictionary, "MiB", after));
+    figures.push(single(`${withDictionary} saves (target: 25% or more)`, "%", 100 * (1 - after / before)));
   }
   return [...figures, ...trainers];
 }
@@ -80,10 +80,10 @@ function compareTrainers(blocks: Uint8Array[], directory: string): Figure[] {
   const theirs = trainTheirs(training, ours.length, directory);
   const [ourSize, theirSize] = [sizeWith(ours, heldOut), sizeWith(theirs, heldOut)];
   return [
-    figure("dictionary bytes", "count", ours.length),
-    figure("held-out blocks with our dictionary", "MiB", ourSize / 2 ** 20),
-    figure("held-out blocks with that of `zstd --train`", "MiB", theirSize / 2 ** 20),
-    figure("ours is larger by (target: 5% or less)", "%", 100 * (ourSize / theirSize - 1)),
+    single("dictionary bytes", "count", ours.length),
+    single("held-out blocks with our dictionary", "MiB", ourSize / 2 ** 20),
+    single("held-out blocks with that of `zstd --train`", "MiB", theirSize / 2 ** 20),
+    single("ours is larger by (target: 5% or less)", "%", 100 * (ourSize / theirSize - 1)),
   ];
 }
 
@@ -126,8 +126,4 @@ function filesOf({ directory }: MessinaServer): string[] {
 async function post({ address, apiPort }: MessinaServer, route: string): Promise<void> {
   const response = await fetch(`http://${address}:${apiPort}/storage_service/${route}`, { method: "POST" });
   if (!response.ok) throw new Error(`${route} failed: ${await response.text()}`);
-}
-
-function figure(label: string, unit: Figure["unit"], value: number): Figure {
-  return { label, unit, samples: [value] };
 }

@@ -169,7 +169,10 @@ test("a request that cannot be met says why", async () => {
   await node.query("INSERT INTO ks.t (id) VALUES (1)");
   await node.flush();
   expect(await refusal("POST", "retrain_dict?keyspace=ks&cf=t")).toContain("too little in common");
-  expect((await request("GET", "estimate_compression_ratios?keyspace=ks&cf=t")).status).toBe(200);
+  // Most random positions in so small a file miss its one data block.
+  for (const _ of range(0, 8)) {
+    expect((await request("GET", "estimate_compression_ratios?keyspace=ks&cf=t")).status).toBe(200);
+  }
 });
 
 test("training ends cleanly when its table is dropped or the node stops, and its queue is bounded", async () => {

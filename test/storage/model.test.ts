@@ -5,7 +5,7 @@
  */
 import { expect, test } from "bun:test";
 import { SeededRandom } from "../support/simulated-env/seeded-random.ts";
-import { dictionaryCompressors, retrain, storedDictionaryIds } from "../support/storage/dictionaries.ts";
+import { codecsWithStoredDictionary, dictionaryCompressors, retrain } from "../support/storage/dictionaries.ts";
 import { range } from "../support/storage/numbered-rows.ts";
 import { StorageRig } from "../support/storage/rig.ts";
 import { RandomWorkload, workloadTable } from "./random-workload.ts";
@@ -31,6 +31,7 @@ const shapes = [
   [5, 8],
   [150, 1],
 ];
+const provenCodecs = new Set();
 const stepCount = 70;
 
 const cycle = (choices, turn) => choices[turn % choices.length];
@@ -59,14 +60,14 @@ async function run(seed, tuning, trouble) {
   const host = new UnreliableHost(rig, chance, chance.between(1, 3), trouble);
   const workload = new RandomWorkload(rig, script, ...cycle(shapes, seed), (command) => host.read(command));
   const takesDictionary = dictionaryCompressors.includes(cycle(compressors, tuning));
-  const dictionariesInFiles = new Set();
   const step = async () => {
     await host.write(range(0, script.between(1, 20)).map(() => workload.nextMutation()));
     if (script.chance(0.2)) workload.passTime(script.pick([1, 2, 5, 120]));
     if (chance.chance(0.2)) await host.try(() => rig.flush());
-    if (takesDictionary && chance.chance(0.2)) await host.try(() => retrain(rig, chance.pick([2, 3, 20])));
+    if (takesDictionary && chance.chance(0.2))
+      await host.try(() => retrain(rig, 6, chance.pick([16, 32, 64, Infinity])));
     if (chance.chance(0.03)) await host.try(() => rig.compact());
-    for (const id of storedDictionaryIds(rig)) dictionariesInFiles.add(id);
+    for (const codec of codecsWithStoredDictionary(rig)) provenCodecs.add(codec);
     if (chance.chance(0.04)) await host.restart();
     for (const _ of range(0, 2)) await workload.checkPartition();
     if (script.chance(0.2)) await workload.checkScan();
@@ -95,3 +96,8 @@ test.each(range(firstSeed, firstSeed + Number(process.env.MODEL_SEEDS ?? 3)))(
   },
   120_000,
 );
+
+// Tiny files mostly go without a dictionary, so a single chosen workload may have none.
+test.skipIf("MODEL_SEEDS" in process.env)("some of those files carried a dictionary, under each codec", () => {
+  expect(provenCodecs).toEqual(new Set(dictionaryCompressors));
+});

@@ -23,7 +23,7 @@ const layers = [
 const edges = ["platform/bun/", "cli/", "frontends/admin/server.ts", "node/threaded-node.ts", "node/console-log.ts"];
 
 const pureBuiltInModules = ["node:buffer", "node:path", "node:util", "node:zlib"];
-const pureBunMembers = /CryptoHasher|hash|deepEquals|YAML|zstd\w+Sync|version|stringWidth/;
+const pureBunMembers = /CryptoHasher|hash|deepEquals|YAML|zstd\w+Sync|(de|in)flateSync|version|stringWidth/;
 
 const outsideCalls = [
   /\bDate\.now\b|\bnew Date\b(?!\([^)])|\bperformance\.\w+|\bTemporal\.Now\b/g,

@@ -39,7 +39,7 @@ enum Phase {
 }
 
 @unmanaged
-export class Trainer {
+class Trainer {
   /** The host reads this field. It is left empty if the samples have nothing in common. */
   output: Buffer;
   /** One after another, and where each ends. */

@@ -7,7 +7,7 @@ import { contentLength, Handle, openBlock } from "./envelope";
 
 /** The host reads all of it. The content is as a codec sees it, and valid until the engine's next call. */
 @unmanaged
-export class Sample {
+class Sample {
   /** Where the stored block ends in the file. */
   endOffset: f64 = 0;
   content: usize = 0;

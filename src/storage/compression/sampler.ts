@@ -47,9 +47,12 @@ export class Sampler {
     const blocks: SampledBlock[] = [];
     for (let total = 0; place && total < leastBytes; ) {
       const block = await this.#context.pacer.run(() => this.#readBlock(storageId, place, mostBytes, new Map()));
-      if (!block) break;
-      blocks.push(block);
-      total += block.bytes.length;
+      if (block) {
+        blocks.push(block);
+        total += block.bytes.length;
+      } else if (blocks.length > 0 || place.offset === 0) break;
+      // The position lay in the index behind the last data block, which is much of a tiny file.
+      else place.offset = 0;
     }
     return blocks;
   }

@@ -71,7 +71,7 @@ test("LZ4 with a dictionary writes what the library reads", () => {
     expect(decompressed(lz4, block, plain.length)?.equals(plain)).toBe(true);
     lz4.release();
   };
-  fc.assert(fc.property(lz4Case, roundTrips), { seed: 1, numRuns: 200 * runs });
+  return fc.assert(fc.property(lz4Case, roundTrips), { seed: 1, numRuns: 200 * runs });
 });
 
 test("an LZ4 match may run from the dictionary into the block, but not start before it", () => {
@@ -92,7 +92,7 @@ test("a garbled LZ4 block never writes past its target and the slack", () => {
     expect(fence.every((value) => value === 0xaa)).toBe(true);
     lz4.release();
   };
-  fc.assert(fc.property(lz4Case, fc.nat(), fc.nat(255), staysInside), { seed: 2, numRuns: 200 * runs });
+  return fc.assert(fc.property(lz4Case, fc.nat(), fc.nat(255), staysInside), { seed: 2, numRuns: 200 * runs });
 });
 
 test("whatever the bytes' distribution, the runtime's Zstd takes the trained dictionary's tables", () => {
@@ -110,7 +110,7 @@ test("whatever the bytes' distribution, the runtime's Zstd takes the trained dic
   };
   const lengths = fc.array(fc.nat(4000), { minLength: 2, maxLength: 30, size: "max" });
   const shape = [fc.nat(), fc.constantFrom(1, 2, 16, 100, 256), fc.constantFrom(1, 2, 5, 30), lengths];
-  fc.assert(fc.property(...shape, isUsable), { seed: 3, numRuns: 40 * runs });
+  return fc.assert(fc.property(...shape, isUsable), { seed: 3, numRuns: 40 * runs });
 });
 
 test("a trained dictionary shrinks blocks that it has not seen, and its tables add to that", () => {

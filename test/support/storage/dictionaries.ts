@@ -30,9 +30,8 @@ export async function retrain(rig, sampleCount, keptBytes = Infinity) {
   rig.change({ kind: "put-dictionary", keyspace: "ks", name: "t", dictionary });
 }
 
-/** Of the files that carry one. */
-export function storedDictionaryIds(rig) {
+export function codecsWithStoredDictionary(rig) {
   return rig.shards
     .flatMap(({ storage }) => storage.maintenance.describeFiles(undefined))
-    .flatMap(({ properties }) => (properties.dictionaryBytes ? properties.compression.dictionaryId : []));
+    .flatMap(({ properties }) => (properties.dictionaryBytes ? properties.compression.compressor : []));
 }
