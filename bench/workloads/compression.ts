@@ -7,6 +7,7 @@ import { Zstd } from "../../src/storage/compression/zstd.ts";
 import { Engine } from "../../src/storage/engine/engine.ts";
 import { Connection } from "../load/connection.ts";
 import { createKeyspace } from "../load/data-set.ts";
+import { operate } from "../load/operator.ts";
 import { MessinaServer } from "../peers/messina.ts";
 import { Chance } from "../rows/chance.ts";
 import { jsonEvents, logLines, type RowKind } from "../rows/row-kinds.ts";
@@ -39,13 +40,13 @@ async function measureKind(kind: RowKind, count: number): Promise<Figure[]> {
     await connection.query(
       `ALTER TABLE bench.${kind.table} WITH compression = {'sstable_compression': '${compressor}'}`,
     );
-    await post(server, "keyspace_compaction/bench");
+    await operate(server, "keyspace_compaction/bench");
     return filesOf(server).reduce((sum, path) => sum + statSync(path).size, 0) / 2 ** 20;
   };
   await load(connection, kind, count);
   const figures = [single("uncompressed", "MiB", await rewriteWith(""))];
   const trainers = compareTrainers(blocksOf(server), join(server.directory, "samples"));
-  await post(server, `retrain_dict?keyspace=bench&cf=${kind.table}`);
+  await operate(server, `retrain_dict?keyspace=bench&cf=${kind.table}`);
   for (const [withDictionary, without] of Object.entries(dictionaryCodecs)) {
     const [before, after] = [await rewriteWith(without), await rewriteWith(withDictionary)];
     figures.push(single(without, "MiB", before), single(withDictionary, "MiB", after));
@@ -121,9 +122,4 @@ function blocksOf(server: MessinaServer): Uint8Array[] {
 
 function filesOf({ directory }: MessinaServer): string[] {
   return [...new Bun.Glob("data/**/*.sst").scanSync({ cwd: directory, absolute: true })].sort();
-}
-
-async function post({ address, apiPort }: MessinaServer, route: string): Promise<void> {
-  const response = await fetch(`http://${address}:${apiPort}/storage_service/${route}`, { method: "POST" });
-  if (!response.ok) throw new Error(`${route} failed: ${await response.text()}`);
 }
