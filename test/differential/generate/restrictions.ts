@@ -2,7 +2,7 @@
 import { isMultiCell } from "../../../src/model/types/cql-type.ts";
 import type { Dice } from "./dice.ts";
 import { type Column, names, type Table, valueFor } from "./schema.ts";
-import { randomValue } from "./values.ts";
+import { randomValue, typeText } from "./values.ts";
 
 const comparisons = ["<", "<=", ">", ">="];
 
@@ -75,7 +75,10 @@ export function filters(dice: Dice, columns: readonly Column[]): string[] {
 export function condition(dice: Dice, column: Column): string {
   const { name, type } = column;
   const candidates = [`${name} = null`, `${name} != null`, `${name} != ${valueFor(dice, column)}`];
-  candidates.push(...wholeValue(dice, column), ...containment(dice, column));
+  // In a condition, Cassandra compares a map's value as if it had the type of the keys.
+  const testsEntries = type.kind === "map" && typeText(type.key) === typeText(type.value);
+  const contents = containment(dice, column).filter((text) => testsEntries || !text.startsWith(`${name}[`));
+  candidates.push(...wholeValue(dice, column), ...contents);
   const operator = dice.pick(["=", "!=", ...comparisons]);
   if (type.kind === "list") {
     candidates.push(`${name}[${dice.between(0, 2)}] ${operator} ${randomValue(dice, type.element)}`);

@@ -8,6 +8,9 @@ import { literal, randomValue } from "./values.ts";
 const isNumber = (type: CqlType) => numberNames.includes(type.kind as ScalarName);
 const isScalar = (type: CqlType) => scalarNames.includes(type.kind as ScalarName);
 
+/** Cassandra takes a bigint or a float to a decimal by way of a double, which changes its digits. */
+const pairsTakenThroughDouble = ["bigint,decimal", "decimal,float", "float,varint"];
+
 export function selector(dice: Dice, table: Table): string {
   const column = dice.pick(table.columns);
   const { name, type } = column;
@@ -53,8 +56,7 @@ function functionsOf(dice: Dice, { name, type }: Column): string[] {
 }
 
 function arithmetic(dice: Dice, { name, type }: Column, table: Table): string {
-  // Cassandra takes a bigint to a decimal by way of a double, which loses digits.
-  const isExact = (other: CqlType) => [type.kind, other.kind].sort().join() !== "bigint,decimal";
+  const isExact = (other: CqlType) => !pairsTakenThroughDouble.includes([type.kind, other.kind].sort().join());
   const other = dice.pick(table.columns.filter((column) => isNumber(column.type) && isExact(column.type))).name;
   const operand = dice.pick([other, `(${type.kind}) ${literal(dice, type)}`]);
   return dice.chance(0.1) ? `-${name}` : `${name} ${dice.pick(["+", "-", "*", "/", "%"])} ${operand}`;

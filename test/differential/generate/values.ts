@@ -62,7 +62,8 @@ export function literal(dice: Dice, type: CqlType): string {
     case "set":
       return `{${several(() => literal(dice, type.element))}}`;
     case "map": {
-      const keys = new Set(dice.times(0, 3, () => literal(dice, type.key)));
+      const drawn = dice.times(0, 3, () => literal(dice, type.key));
+      const keys = new Map(drawn.map((key) => [scalarsIn(key), key])).values();
       return `{${[...keys].map((key) => `${key}: ${literal(dice, type.value)}`).join(", ")}}`;
     }
     case "udt": {
@@ -76,6 +77,12 @@ export function literal(dice: Dice, type: CqlType): string {
     default:
       return scalarLiteral(dice, type.kind);
   }
+}
+
+/** Equal values have the same scalars, however they are written. Which of two equal keys wins is undefined. */
+function scalarsIn(text: string): string {
+  const scalars = text.split(/f\d: |null|[[\]{}(),: ]/).filter((part) => part !== "");
+  return [...new Set(scalars)].sort().join();
 }
 
 export function json(dice: Dice, type: CqlType): string {

@@ -40,6 +40,12 @@ function removeEmptyToken(exchange: Exchange): Exchange | undefined {
   return applies ? { ...exchange, cassandra: messina } : undefined;
 }
 
+function removeNullBound(exchange: Exchange): Exchange | undefined {
+  const { text, messina, cassandra } = exchange;
+  const matchedNothing = messina.kind === "rows" && messina.rows.length === 0 && cassandra.kind === "rows";
+  return matchedNothing && /\bc\d+ [<>]=? null/.test(text) ? { ...exchange, cassandra: messina } : undefined;
+}
+
 function removeDeletedElements(exchange: Exchange): Exchange | undefined {
   const { text, messina, cassandra } = exchange;
   if (messina.kind !== "rows" || cassandra.kind !== "rows" || !/\bs\d+ CONTAINS/.test(text)) return undefined;
@@ -61,6 +67,7 @@ export const knownDifferences: readonly KnownDifference[] = [
   { name: "Static values in conditional results", remove: removeNeighbours },
   { name: "Rows that depend on the selection", remove: removeNarrowing },
   { name: "The token of an empty key", remove: removeEmptyToken },
+  { name: "Null as a clustering bound", remove: removeNullBound },
   { name: "CONTAINS on a static column", remove: removeDeletedElements },
   { name: "The type of min and max of a timeuuid", remove: removeLegacyType },
   ...refusals,

@@ -30,7 +30,7 @@ export const refusals = [
   refusal(
     "Several relations on one column",
     "cassandra",
-    /^Invalid: .*(restricted by more than one relation|More than one restriction)/,
+    /^Invalid: .*(restricted by more than one relation|More than one restriction|both an equality and an inequality)/,
   ),
   refusal("Ordering against an empty collection", "cassandra", /^Invalid: Invalid comparison with an empty/),
   refusal("A constant for a composite", "cassandra", /^Invalid: .*Invalid STRING constant .* of type (frozen<)?u\d/s),
@@ -48,6 +48,14 @@ export const refusals = [
     "messina",
     /^Invalid: Cannot use selection function \w+ on non-frozen/,
   ),
+  refusal("A null bound of a slice", "cassandra", /^Invalid: Invalid null value for (slice|element) selection/),
+  refusal(
+    "List indexes in an untested row",
+    "cassandra",
+    /^Invalid: Attempted to .* list which is null/,
+    /^BEGIN.* IF | IF s\d(?!.*\bv\d)/s,
+  ),
+  refusal("A column ordered twice", "messina", /^Invalid: Order by currently only/, /ORDER BY.*\b(c\d+) .*\b\1 /),
   refusal("A column set twice", "cassandra", /^SyntaxError: Multiple incompatible setting of column/),
   refusal("Internal errors", "cassandra", /^(ServerError|ReadFailure)/),
 ];
