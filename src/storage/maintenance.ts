@@ -2,6 +2,7 @@
 
 import type { MetadataStore } from "../model/cluster/metadata.ts";
 import { invalid } from "../model/errors.ts";
+import type { ColumnChange } from "../model/schema/dropped-cells.ts";
 import type { Table } from "../model/schema/table.ts";
 import type { ReadAdmission } from "./admission/read-admission.ts";
 import type { CompactionRecord, Compactor } from "./compaction/compactor.ts";
@@ -164,7 +165,7 @@ export class Maintenance {
   async adoptFiles(
     storageId: number,
     files: readonly OutsideFile[],
-    columnChanges: ReadonlyMap<number, number>,
+    columnChanges: readonly ColumnChange[],
   ): Promise<void> {
     const placementNow = () => {
       const placement = this.#metadata.current.placements.get(storageId);

@@ -20,7 +20,7 @@ async function withOutsideFiles(count) {
     rig.machine.files.write(`/outside/${index}`, source.machine.files.read(path));
     return { path: `/outside/${index}`, ...everything };
   });
-  return { rig, outside, adopt: (files) => maintenanceOf(rig).adoptFiles(rig.table.storageId, files, new Map()) };
+  return { rig, outside, adopt: (files) => maintenanceOf(rig).adoptFiles(rig.table.storageId, files, []) };
 }
 
 test("each tablet shows only its part of a shared file, until cleanup gives it a file of its own", async () => {
@@ -48,7 +48,7 @@ test("bounds travel with a file, so rows that were deleted beyond them do not re
   const whole = await started();
   for (const { name } of linked) whole.machine.files.write(`/in/${name}`, rig.machine.files.read(`/linked/${name}`));
   const files = linked.map((file) => ({ ...file, path: `/in/${file.name}` }));
-  await whole.run(maintenanceOf(whole).adoptFiles(whole.table.storageId, files, new Map()));
+  await whole.run(maintenanceOf(whole).adoptFiles(whole.table.storageId, files, []));
   expect(await whole.run(readNumbers(whole))).toEqual(shown);
   await whole.run(whole.compact());
   expect(await whole.run(readNumbers(whole))).toEqual(shown);
@@ -83,7 +83,7 @@ test("loading files fails if the table is truncated meanwhile", async () => {
     rig.machine.fault = undefined;
     rig.change({ kind: "truncate-table", keyspace: "ks", name: "t" });
   };
-  const copying = maintenanceOf(rig).adoptFiles(rig.table.storageId, outside, new Map([[99, 0]]));
+  const copying = maintenanceOf(rig).adoptFiles(rig.table.storageId, outside, [{ storedId: 99, id: 0 }]);
   expect((await failureOf(rig, copying)).message).toContain("truncated");
 });
 

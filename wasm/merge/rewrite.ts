@@ -23,13 +23,22 @@ const renumbered = new Buffer();
 let lastTaken: Entry | null = null;
 
 @unmanaged
+class ColumnChange {
+  storedId: usize;
+  /** 0 drops the column. */
+  id: usize;
+  /** The cells up to this timestamp are dropped. */
+  upToTimestamp: i64;
+}
+
+@unmanaged
 export class Rewrite {
   /** Of the current run. */
   writer: SSTableWriter;
   purge: Purge;
   /** Where the next run starts. */
   resumeKey: Buffer;
-  /** Pairs of 32-bit column ids, stored and new. A new id of 0 drops the column. */
+  /** Each a `ColumnChange`. */
   columnChanges: Buffer;
 
   /** The writer knows which tombstone is open from the run before. */
@@ -82,17 +91,20 @@ export class Rewrite {
     cell.open(row);
     while (cell.next()) {
       const stored = cell.column;
-      cell.column = this.newIdOf(stored);
+      cell.column = this.newIdOf(cell);
       if (cell.column !== stored) hasChanged = true;
       if (cell.column !== 0 || stored <= livenessColumn) cell.write(renumbered, row.timestamp);
     }
     return hasChanged ? sortCells(endEntry(renumbered, 0)) : row;
   }
 
-  private newIdOf(column: usize): usize {
+  private newIdOf(stored: Cell): usize {
     const changes = this.columnChanges;
-    for (let at = changes.start; at < changes.end; at += 8) if (load<usize>(at) === column) return load<usize>(at + 4);
-    return column;
+    for (let at = changes.start; at < changes.end; at += offsetof<ColumnChange>()) {
+      const change = changetype<ColumnChange>(at);
+      if (change.storedId === stored.column) return stored.timestamp <= change.upToTimestamp ? 0 : change.id;
+    }
+    return stored.column;
   }
 }
 
@@ -115,9 +127,11 @@ export function guardFileInRewrite(rewrite: Rewrite, other: Descriptor): void {
   store<Descriptor>(rewrite.purge.otherFiles.extend(4), other);
 }
 
-export function changeColumnInRewrite(rewrite: Rewrite, stored: usize, changed: usize): void {
-  store<usize>(rewrite.columnChanges.extend(4), stored);
-  store<usize>(rewrite.columnChanges.extend(4), changed);
+export function changeColumnInRewrite(rewrite: Rewrite, storedId: usize, id: usize, upToTimestamp: i64): void {
+  const change = changetype<ColumnChange>(rewrite.columnChanges.extend(offsetof<ColumnChange>()));
+  change.storedId = storedId;
+  change.id = id;
+  change.upToTimestamp = upToTimestamp;
 }
 
 /** Merges the next stretch of the sources into the writer's output. `Full` asks for a new writer. */

@@ -3,12 +3,12 @@ import { Buffer } from "../memory/buffer";
 import { loadBigEndian, storeBigEndian } from "../memory/bytes";
 import { Cell } from "../rows/cell";
 import { appendElementKey, appendElementValue } from "../rows/element";
-import { Operation, Output } from "./command";
+import { Command, Operation, Output } from "./command";
 import { RowIndex } from "./row-index";
 
 const cell = new Cell();
 
-export function appendColumn(out: Buffer, output: Output, index: RowIndex, now: u32): void {
+export function appendColumn(out: Buffer, output: Output, index: RowIndex, command: Command): void {
   const slot = index.find(output.column);
   if (!slot) out.appendInt32(-1);
   else if (output.operation === Operation.Cell) out.appendValue(slot.value, slot.valueLength);
@@ -16,39 +16,39 @@ export function appendColumn(out: Buffer, output: Output, index: RowIndex, now: 
     cell.openAt(index.row, slot.cell);
     cell.next();
     if (output.operation === Operation.Ttl && !cell.isExpiring) out.appendInt32(-1);
-    else appendComputed(out, output, now);
+    else appendComputed(out, output, command);
   }
 }
 
-function appendComputed(out: Buffer, output: Output, now: u32): void {
+function appendComputed(out: Buffer, output: Output, command: Command): void {
   const start = out.length;
   out.extend(4);
   if (output.operation === Operation.Writetime) out.appendInt64(cell.timestamp);
-  else if (output.operation === Operation.Ttl) out.appendInt32(cell.time - now);
-  else if (output.operation === Operation.Counter) out.appendInt64(sumShards(now));
-  else if (output.operation === Operation.UserType) appendFields(out, output.detail, now);
-  else appendElements(out, output, now);
+  else if (output.operation === Operation.Ttl) out.appendInt32(cell.time - command.now);
+  else if (output.operation === Operation.Counter) out.appendInt64(sumShards(command));
+  else if (output.operation === Operation.UserType) appendFields(out, output.detail, command);
+  else appendElements(out, output, command);
   storeBigEndian<u32>(out.start + start, u32(out.length - start - 4));
 }
 
-function sumShards(now: u32): i64 {
+function sumShards(command: Command): i64 {
   let sum: i64 = 0;
   do sum += loadBigEndian<i64>(cell.value);
-  while (nextLiveInColumn(now));
+  while (nextLiveInColumn(command));
   return sum;
 }
 
-function appendFields(out: Buffer, fieldCount: u16, now: u32): void {
+function appendFields(out: Buffer, fieldCount: u16, command: Command): void {
   let hasCell = true;
   for (let field: u16 = 0; field < fieldCount; field++) {
     if (hasCell && loadBigEndian<u16>(cell.path) === field) {
       out.appendValue(cell.value, cell.valueLength);
-      hasCell = nextLiveInColumn(now);
+      hasCell = nextLiveInColumn(command);
     } else out.appendInt32(-1);
   }
 }
 
-function appendElements(out: Buffer, output: Output, now: u32): void {
+function appendElements(out: Buffer, output: Output, command: Command): void {
   const start = out.length;
   out.extend(4);
   let count = 0;
@@ -58,14 +58,14 @@ function appendElements(out: Buffer, output: Output, now: u32): void {
     if (output.operation !== Operation.Set) appendElementValue(out, cell, output.detail);
     if (output.operation === Operation.Elements) {
       out.appendInt64(cell.timestamp);
-      out.appendInt32(cell.isExpiring ? cell.time - now : 0);
+      out.appendInt32(cell.isExpiring ? cell.time - command.now : 0);
     }
-  } while (nextLiveInColumn(now));
+  } while (nextLiveInColumn(command));
   storeBigEndian<i32>(out.start + start, count);
 }
 
-function nextLiveInColumn(now: u32): bool {
+function nextLiveInColumn(command: Command): bool {
   const column = cell.column;
-  while (cell.next() && cell.column === column) if (cell.isLiveAt(now)) return true;
+  while (cell.next() && cell.column === column) if (command.projection.shows(cell, command.now)) return true;
   return false;
 }

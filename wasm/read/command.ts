@@ -1,4 +1,5 @@
 /** The bytes of a read command and of its projection. `src/model/data/` holds their TypeScript side. */
+import { Cell } from "../rows/cell";
 
 export const reversedFlag: u32 = 1;
 export const scanFlag: u32 = 2;
@@ -77,7 +78,10 @@ export class Output {
   column: usize;
 }
 
-/** This header, then the outputs, each clustering column's opcode and the ids of the dropped columns. */
+/** A dropped column's id, and the timestamp up to which its cells are hidden. */
+const dropBytes: usize = 12;
+
+/** This header, then the outputs, each clustering column's opcode and the drops. */
 @unmanaged
 export class Projection {
   flags: u32;
@@ -93,10 +97,14 @@ export class Projection {
     return load<u32>(changetype<usize>(this.output(this.outputCount)) + 4 * index);
   }
 
-  hasDropped(column: usize): bool {
-    const ids = changetype<usize>(this.output(this.outputCount)) + 4 * this.clusteringCount;
-    for (let index: usize = 0; index < this.droppedCount; index++)
-      if (load<usize>(ids + 4 * index) === column) return true;
+  @inline shows(cell: Cell, now: u32): bool {
+    return cell.isLiveAt(now) && (this.droppedCount === 0 || !this.hasDropped(cell));
+  }
+
+  private hasDropped(cell: Cell): bool {
+    const drops = changetype<usize>(this.output(this.outputCount)) + 4 * this.clusteringCount;
+    for (let at = drops; at < drops + this.droppedCount * dropBytes; at += dropBytes)
+      if (load<usize>(at) === cell.column) return cell.timestamp <= load<i64>(at, 4);
     return false;
   }
 }

@@ -13,7 +13,7 @@ export function hashLiveCells(row: Entry, projection: Projection, now: u32): u64
   let hash = u64(murmur3Token(row.key, row.keyLength));
   cell.open(row);
   while (cell.next()) {
-    if (!cell.isLiveAt(now) || cell.column === originalKeyColumn || projection.hasDropped(cell.column)) continue;
+    if (!projection.shows(cell, now) || cell.column === originalKeyColumn) continue;
     hash = avalanche(hash + cell.column + (cell.isExpiring ? u64(cell.time) << 32 : 0));
     hash = avalanche(hash + cell.timestamp);
     if (cell.hasPath) hash = avalanche(hash + murmur3Token(cell.path, cell.pathLength));

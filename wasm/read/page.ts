@@ -210,7 +210,7 @@ export class Page {
       const output = projection.output(index);
       const operation: Operation = output.operation;
       if (operation >= Operation.Cell) {
-        appendColumn(out, output, output.isStatic ? staticIndex : regularIndex, this.command.now);
+        appendColumn(out, output, output.isStatic ? staticIndex : regularIndex, this.command);
       } else if (operation === Operation.PartitionComponent) {
         appendPartitionComponent(out, this.partition.start, output.column, projection);
       } else if (operation === Operation.ClusteringComponent) {

@@ -34,7 +34,7 @@ export class RowIndex {
     let isAlive = false;
     cell.open(row);
     for (let start = cell.at; cell.next(); start = cell.at) {
-      if (!cell.isLiveAt(now) || (projection.droppedCount > 0 && projection.hasDropped(cell.column))) continue;
+      if (!projection.shows(cell, now)) continue;
       if (cell.column !== originalKeyColumn) isAlive = true;
       const slot = this.slotFor(cell.column);
       if (slot.generation === this.generation) continue;

@@ -1,4 +1,5 @@
 /** Encodes a read's outputs as the program that `wasm/merge/projection.ts` runs for each row. */
+import { hiddenUpTo } from "../schema/dropped-cells.ts";
 import type { Column, Table } from "../schema/table.ts";
 import { isMultiCell } from "../types/cql-type.ts";
 import type { Output, Projection } from "./read.ts";
@@ -34,9 +35,13 @@ export function compileProjection(table: Table, outputs: readonly Output[], stat
     droppedColumns.length,
     ...outputs.flatMap(encodeOutput),
     ...table.clusteringKey.map(opcodeOf),
-    ...droppedColumns.map((column) => column.id),
+    ...droppedColumns.flatMap((column) => [column.id, ...wordsOf(hiddenUpTo(table.definition, column))]),
   ];
   return new Uint8Array(Uint32Array.from(words).buffer);
+}
+
+function wordsOf(timestamp: bigint): Uint32Array {
+  return new Uint32Array(BigInt64Array.of(timestamp).buffer);
 }
 
 function flagsOf(table: Table, outputs: readonly Output[], staticOnlyRows: boolean): number {

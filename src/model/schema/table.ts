@@ -9,7 +9,7 @@ export const firstColumnId = 3;
 export type ColumnKind = "partition_key" | "clustering" | "static" | "regular";
 
 export interface ColumnDefinition {
-  /** Names the column in stored rows. Never reused, so a column that is dropped and added again starts empty. */
+  /** Names the column in stored rows. A column that is added again gets a new one, unless its drop spared cells. */
   readonly id: number;
   readonly name: string;
   readonly type: CqlType;
@@ -19,6 +19,8 @@ export interface ColumnDefinition {
 
 export interface DroppedColumn extends ColumnDefinition {
   readonly droppedAtMs: number;
+  /** In decimal. The drop had USING TIMESTAMP, and spares the later cells. */
+  readonly upToTimestamp?: string;
 }
 
 export interface TableDefinition {
@@ -28,6 +30,7 @@ export interface TableDefinition {
   readonly name: string;
   /** Key columns stand in key order. */
   readonly columns: readonly ColumnDefinition[];
+  /** Each id once, in the order of dropping. */
   readonly droppedColumns: readonly DroppedColumn[];
   readonly compactStorage: boolean;
   readonly options: TableOptions;

@@ -29,9 +29,9 @@ export function createTable(table: Table, withInternals: boolean): string {
   const declarations = [...[...table.columns, ...neverReAdded].map(declare), `PRIMARY KEY (${primaryKeyOf(table)})`];
   const properties = [...(withInternals ? [`ID = ${table.definition.id}`] : []), ...propertiesOf(table)];
   const create = `CREATE TABLE ${qualifiedName(table)} ${block(declarations)} WITH ${properties.join(`\n${indent}AND `)};`;
-  const alterations = dropped.flatMap(({ name, droppedAtMs }) => {
+  const alterations = dropped.flatMap(({ name, droppedAtMs, upToTimestamp }) => {
     const reAdded = table.column(name);
-    const drop = `DROP ${quoteIdentifier(name)} USING TIMESTAMP ${BigInt(droppedAtMs) * 1000n}`;
+    const drop = `DROP ${quoteIdentifier(name)} USING TIMESTAMP ${upToTimestamp ?? BigInt(droppedAtMs) * 1000n}`;
     return reAdded ? [drop, `ADD ${declare(reAdded)}`] : [drop];
   });
   return [create, ...alterations.map((change) => `ALTER TABLE ${qualifiedName(table)} ${change};`)].join("\n");

@@ -1,10 +1,12 @@
 /** Plans ALTER TABLE. No form of it touches stored data, because rows name their columns by id. */
 import type { MetadataChange } from "../../model/cluster/metadata.ts";
 import { configurationError, invalid } from "../../model/errors.ts";
-import { type ColumnDefinition, firstColumnId, type TableDefinition } from "../../model/schema/table.ts";
+import type { ColumnDefinition, DroppedColumn, TableDefinition } from "../../model/schema/table.ts";
 import { isCollection, isMultiCell } from "../../model/types/cql-type.ts";
 import { formatType } from "../../model/types/type-name.ts";
+import type { BoundValues } from "../request.ts";
 import type { AlterTableStatement, TableChange } from "../syntax/ast/schema-statements.ts";
+import { bindDropTimestamp } from "./drop-timestamp.ts";
 import { maxColumns } from "./limits.ts";
 import { applyTableProperties, warningsAbout } from "./options/table-properties.ts";
 import type { Planning } from "./planning.ts";
@@ -13,23 +15,32 @@ import { checkTypeChange } from "./type-change.ts";
 
 type Change<Kind> = Extract<TableChange, { kind: Kind }>;
 
-export function planAlterTable(statement: AlterTableStatement, planning: Planning): MetadataChange[] {
+export function planAlterTable(
+  statement: AlterTableStatement,
+  planning: Planning,
+  values: BoundValues,
+): MetadataChange[] {
   const { name } = statement.table;
   if (statement.ifExists && !planning.findKeyspace()?.tables.has(name)) return [];
   const current = planning.table(name).definition;
-  const table = applyChange(current, statement.change, planning);
+  const table = applyChange(current, statement.change, planning, values);
   if (table === current) return [];
   checkTable(table);
   return [{ kind: "alter-table", table }];
 }
 
 /** Gives the same definition back if IF EXISTS or IF NOT EXISTS leaves nothing to do. */
-function applyChange(table: TableDefinition, change: TableChange, planning: Planning): TableDefinition {
+function applyChange(
+  table: TableDefinition,
+  change: TableChange,
+  planning: Planning,
+  values: BoundValues,
+): TableDefinition {
   switch (change.kind) {
     case "add":
       return addColumns(table, change, planning);
     case "drop":
-      return dropColumns(table, change, planning);
+      return dropColumns(table, change, bindDropTimestamp(change.timestamp, values), planning);
     case "rename":
       return renameColumns(table, change);
     case "alter":
@@ -49,13 +60,20 @@ function addColumns(current: TableDefinition, change: Change<"add">, planning: P
       if (change.ifNotExists) continue;
       throw invalid(`Invalid column name ${name} because it conflicts with an existing column`);
     }
-    const id = firstColumnId + table.columns.length + table.droppedColumns.length;
     const kind = isStatic ? "static" : "regular";
-    const column = { id, name, type: planning.resolveType(type), kind, descending: false } as const;
+    const column = { id: unusedId(table), name, type: planning.resolveType(type), kind, descending: false } as const;
+    const dropped = table.droppedColumns.findLast((other) => other.name === name);
     checkAddition(table, column);
-    table = { ...table, columns: [...table.columns, column] };
+    if (dropped) checkReAddition(dropped, column);
+    // The cells that a drop spared can be read only as the type that they were written with.
+    const takesCellsBack = dropped?.upToTimestamp !== undefined && Bun.deepEquals(dropped.type, column.type);
+    table = { ...table, columns: [...table.columns, takesCellsBack ? { ...column, id: dropped.id } : column] };
   }
   return table;
+}
+
+function unusedId({ columns, droppedColumns }: TableDefinition): number {
+  return Math.max(...[...columns, ...droppedColumns].map(({ id }) => id)) + 1;
 }
 
 function checkAddition(table: TableDefinition, column: ColumnDefinition): void {
@@ -67,8 +85,6 @@ function checkAddition(table: TableDefinition, column: ColumnDefinition): void {
     const [added, existing] = holdsCounters ? ["non counter", "counter"] : ["counter", "non counter"];
     throw configurationError(`Cannot add a ${added} column (${column.name}) in a ${existing} column family`);
   }
-  const dropped = table.droppedColumns.findLast(({ name }) => name === column.name);
-  if (dropped) checkReAddition(dropped, column);
 }
 
 /** A new id would make any of these safe here. They are refused so that a schema stays portable to the peers. */
@@ -84,26 +100,36 @@ function checkReAddition(dropped: ColumnDefinition, column: ColumnDefinition): v
   }
 }
 
-function dropColumns(current: TableDefinition, change: Change<"drop">, planning: Planning): TableDefinition {
+function dropColumns(
+  current: TableDefinition,
+  change: Change<"drop">,
+  timestamp: bigint | undefined,
+  { env }: Planning,
+): TableDefinition {
   checkListLength(change.columns);
   if (current.compactStorage) throw invalid("Cannot drop columns from a COMPACT STORAGE table");
-  const droppedAtMs = change.timestamp ? parseDropTime(change.timestamp.text) : planning.env.clock.nowMs();
-  if (change.timestamp) planning.warnings.push("USING TIMESTAMP only dates the drop: later values are dropped too");
   let table = current;
   for (const name of change.columns) {
     if (change.ifExists && !findColumn(table, name)) continue;
     const column = requireColumn(table, name);
     if (isKeyColumn(column)) throw invalid(`Cannot drop PRIMARY KEY part ${name}`);
-    const columns = table.columns.filter((other) => other !== column);
-    table = { ...table, columns, droppedColumns: [...table.droppedColumns, { ...column, droppedAtMs }] };
+    const earlier = table.droppedColumns.find(({ id }) => id === column.id);
+    const extent = timestamp === undefined ? { droppedAtMs: env.clock.nowMs() } : extentOf(timestamp, column, earlier);
+    table = {
+      ...table,
+      columns: table.columns.filter((other) => other !== column),
+      droppedColumns: [...table.droppedColumns.filter((other) => other !== earlier), { ...column, ...extent }],
+    };
   }
   return table;
 }
 
-function parseDropTime(microseconds: string): number {
-  if (!/^-?\d{1,18}$/.test(microseconds))
-    throw invalid(`Invalid timestamp ${microseconds}: it must have at most 18 digits`);
-  return Number(BigInt(microseconds) / 1000n);
+/** A drop never takes back what an earlier one covered. A counter cannot be added again, so it is spared nothing. */
+function extentOf(timestamp: bigint, column: ColumnDefinition, earlier: DroppedColumn | undefined) {
+  const covered = BigInt(earlier?.upToTimestamp ?? timestamp);
+  const upTo = covered > timestamp ? covered : timestamp;
+  const droppedAtMs = Number(upTo / 1000n);
+  return isCounter(column) ? { droppedAtMs } : { droppedAtMs, upToTimestamp: String(upTo) };
 }
 
 function renameColumns(current: TableDefinition, change: Change<"rename">): TableDefinition {

@@ -9,7 +9,7 @@ import { unauthorized } from "../../model/errors.ts";
 import type { Table } from "../../model/schema/table.ts";
 import type { QueryContext } from "../context.ts";
 import type { Scope } from "../prepare/scope.ts";
-import type { Request } from "../request.ts";
+import type { BoundValues, Request } from "../request.ts";
 import { type Result, type SchemaChange, voidResult } from "../result.ts";
 import type { Statement } from "../statement.ts";
 import type { QualifiedName } from "../syntax/ast/names.ts";
@@ -17,6 +17,7 @@ import type { SchemaStatement, TruncateStatement } from "../syntax/ast/schema-st
 import { isSystemKeyspace } from "../system-tables/catalog.ts";
 import { planAlterTable } from "./alter-table.ts";
 import { planCreateTable, planDropTable } from "./create-table.ts";
+import { variablesOf } from "./drop-timestamp.ts";
 import { planAlterKeyspace, planCreateKeyspace, planDropKeyspace } from "./keyspace-statements.ts";
 import { Planning } from "./planning.ts";
 import { prepareTruncate } from "./truncate.ts";
@@ -44,7 +45,7 @@ export function prepareSchemaStatement(statement: SchemaStatement, scope: Scope)
   const outcome = { ...outcomes[statement.kind], ...subject, keyspace };
   const { context } = scope;
   return {
-    variables: [],
+    variables: variablesOf(statement, keyspace),
     partitionKeyIndexes: [],
     resultColumns: [],
     conditional: false,
@@ -70,7 +71,7 @@ async function commit(
   const changes = await context.metadata.change((metadata) => {
     const planning = new Planning(metadata, outcome.keyspace, context.env);
     warnings = planning.warnings;
-    return plan(statement, planning);
+    return plan(statement, planning, request.values);
   });
   for (const warning of warnings) request.warn(warning);
   return changes.length === 0 ? voidResult : { kind: "schema-change", ...outcome };
@@ -83,7 +84,7 @@ function tablesDroppedBy(statement: Definition, keyspace: string, { metadata }: 
   return table ? [table] : [];
 }
 
-function plan(statement: Definition, planning: Planning): MetadataChange[] {
+function plan(statement: Definition, planning: Planning, values: BoundValues): MetadataChange[] {
   switch (statement.kind) {
     case "create-keyspace":
       return planCreateKeyspace(statement, planning);
@@ -94,7 +95,7 @@ function plan(statement: Definition, planning: Planning): MetadataChange[] {
     case "create-table":
       return planCreateTable(statement, planning);
     case "alter-table":
-      return planAlterTable(statement, planning);
+      return planAlterTable(statement, planning, values);
     case "drop-table":
       return planDropTable(statement, planning);
     case "create-type":

@@ -1,6 +1,7 @@
 /** What one shard does to its files when another asks. Requests and answers survive JSON. */
 
 import type { MetadataStore } from "../../model/cluster/metadata.ts";
+import type { ColumnChange } from "../../model/schema/dropped-cells.ts";
 import type { ScrubAction } from "../../storage/compaction/scrub.ts";
 import { largeDataOf } from "../../storage/sstable/large-data.ts";
 import type { Storage } from "../../storage/storage.ts";
@@ -49,7 +50,7 @@ export function shardOperations(storage: Storage, metadata: MetadataStore, self:
     /** Every shard is given all the files, and takes its share of them. */
     verifyFiles: (files: readonly OutsideFile[]) =>
       maintenance.verifyFiles(files.filter((_, index) => index % self.count === self.shard)),
-    adoptFiles: (request: { storageId: number; files: readonly OutsideFile[]; columnChanges: [number, number][] }) =>
-      maintenance.adoptFiles(request.storageId, request.files, new Map(request.columnChanges)),
+    adoptFiles: (request: { storageId: number; files: readonly OutsideFile[]; columnChanges: ColumnChange[] }) =>
+      maintenance.adoptFiles(request.storageId, request.files, request.columnChanges),
   };
 }

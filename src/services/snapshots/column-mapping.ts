@@ -1,26 +1,32 @@
 /** Decides whether files written for one table can be read as another's, and how their column ids must change. */
+
 import { invalid } from "../../model/errors.ts";
+import { type ColumnChange, isAddedAgain, purgesOf } from "../../model/schema/dropped-cells.ts";
 import type { Column, Table } from "../../model/schema/table.ts";
 import { type CqlType, isMultiCell, isNative } from "../../model/types/cql-type.ts";
 import { formatType } from "../../model/types/type-name.ts";
 import { innerTypesOf, isAssignable } from "../../model/types/type-relations.ts";
 
-/** Pairs of a stored id and the target's, or 0 for a column that goes. With none, the files can be shared as they are. */
-export function mapColumns(source: Table, target: Table): [number, number][] {
+/** With no changes, the files can be shared as they are. */
+export function mapColumns(source: Table, target: Table): ColumnChange[] {
   checkKey("partition key", source.partitionKey, target.partitionKey);
   checkKey("clustering key", source.clusteringKey, target.clusteringKey);
   if (source.definition.compactStorage !== target.definition.compactStorage) {
     throw invalid("Only one of the snapshot and the table has COMPACT STORAGE");
   }
-  const hidden = new Set(target.definition.droppedColumns.map(({ id }) => id));
-  const changes: [number, number][] = [
-    ...[...source.staticColumns, ...source.regularColumns].map((column): [number, number] => [
-      column.id,
-      idIn(target, column),
-    ]),
-    ...source.definition.droppedColumns.map(({ id }): [number, number] => [id, 0]),
-  ];
-  return changes.filter(([stored, changed]) => (changed === 0 ? !hidden.has(stored) : changed !== stored));
+  const purges = new Map(purgesOf(source.definition).map((purge) => [purge.storedId, purge]));
+  const kept = [...source.staticColumns, ...source.regularColumns].map((column) => ({
+    ...purges.get(column.id),
+    storedId: column.id,
+    id: idIn(target, column),
+  }));
+  const dropped = source.definition.droppedColumns
+    .filter((column) => !isAddedAgain(source.definition, column))
+    .map(({ id }) => ({ storedId: id, id: 0 }));
+  const goneFromTarget = new Set(purgesOf(target.definition).flatMap(({ storedId, id }) => (id === 0 ? storedId : [])));
+  const needsRewrite = ({ storedId, id, upToTimestamp }: ColumnChange) =>
+    id === 0 ? !goneFromTarget.has(storedId) : id !== storedId || upToTimestamp !== undefined;
+  return [...kept, ...dropped].filter(needsRewrite);
 }
 
 function checkKey(noun: string, source: readonly Column[], target: readonly Column[]): void {

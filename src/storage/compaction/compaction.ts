@@ -2,7 +2,7 @@
  * Carries out one plan on a tablet. A tombstone goes only if nothing could still deliver what it covers. That leaves
  * the memtables and the other files to ask, for the commit log replays nothing that has been flushed.
  */
-import type { Table } from "../../model/schema/table.ts";
+import { purgesOf } from "../../model/schema/dropped-cells.ts";
 import type { Purge, RewriteJob } from "../sstable/rewrite.ts";
 import type { SSTable } from "../sstable/sstable.ts";
 import type { TabletStore } from "../tablet/tablet-store.ts";
@@ -42,7 +42,7 @@ async function merge(
     sources: plan.inputs,
     table,
     maxFileBytes: plan.maxFileBytes,
-    columnChanges: dropsOf(table),
+    columnChanges: purgesOf(table.definition),
     shares,
   };
   const written = await fileSet.write({ ...job, purge: purgeOf(store, plan, nowSeconds) }, role);
@@ -62,8 +62,4 @@ function purgeOf(store: TabletStore, plan: Plan<SSTable>, nowSeconds: number): P
     oldestInMemtables: oldestOf(store.memtables),
     otherFiles: store.files.filter((file) => !plan.inputs.includes(file)),
   };
-}
-
-function dropsOf(table: Table): Map<number, number> {
-  return new Map(table.definition.droppedColumns.map(({ id }) => [id, 0]));
 }

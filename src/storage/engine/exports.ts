@@ -56,7 +56,7 @@ export interface EngineExports {
   createRewrite(): Address;
   purgeInRewrite(rewrite: Address, now: number, graceEnd: number, oldestInMemtables: bigint): void;
   guardFileInRewrite(rewrite: Address, descriptor: Address): void;
-  changeColumnInRewrite(rewrite: Address, stored: number, changed: number): void;
+  changeColumnInRewrite(rewrite: Address, storedId: number, id: number, upToTimestamp: bigint): void;
   runRewrite(rewrite: Address, writer: Address, workBytes: number): Status;
   hasRewriteMoved(): number;
   skipDamagedBlock(rewrite: Address): number;

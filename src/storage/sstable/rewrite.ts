@@ -1,5 +1,7 @@
 /** Merges memtables or files into new SSTables, in slices short enough that requests hardly notice. */
+
 import { isFailure } from "../../model/errors.ts";
+import type { ColumnChange } from "../../model/schema/dropped-cells.ts";
 import type { StorageContext } from "../context.ts";
 import type { HeldBlocks } from "../engine/block-loader.ts";
 import type { MergeSource } from "../engine/engine.ts";
@@ -11,13 +13,13 @@ import { SSTable } from "./sstable.ts";
 const runWorkBytes = 64 << 10;
 const sliceMsPerShare = 0.4;
 const maxRunsPerShare = 16;
+const noTimestamp = -(2n ** 63n);
 
 export interface RewriteJob extends FileJob {
   readonly sources: readonly MergeSource[];
   /** Without it, every tombstone and expired cell is kept. */
   readonly purge?: Purge;
-  /** From the stored id to the new one, or to 0 for a column that goes. */
-  readonly columnChanges?: ReadonlyMap<number, number>;
+  readonly columnChanges?: readonly ColumnChange[];
   /** For a single source: leave out its damaged blocks, in place of failing. */
   readonly salvage?: boolean;
   /** Asked before each slice: how many times the basic slice it may take, or 0 to give the job up. */
@@ -96,7 +98,9 @@ class Merge {
     this.#context = context;
     this.#job = job;
     this.address = wasm.createRewrite();
-    for (const [stored, changed] of columnChanges) wasm.changeColumnInRewrite(this.address, stored, changed);
+    for (const { storedId, id, upToTimestamp = noTimestamp } of columnChanges) {
+      wasm.changeColumnInRewrite(this.address, storedId, id, BigInt(upToTimestamp));
+    }
     if (!purge) return;
     wasm.purgeInRewrite(this.address, purge.nowSeconds, purge.graceEndSeconds, purge.oldestInMemtables);
     for (const other of purge.otherFiles) wasm.guardFileInRewrite(this.address, other.descriptor);

@@ -1,6 +1,8 @@
 /** Takes SSTables from outside, such as a snapshot's, into the tablets whose tokens they hold. */
+
 import type { Tablet } from "../../model/cluster/tablet-map.ts";
 import { overloaded } from "../../model/errors.ts";
+import type { ColumnChange } from "../../model/schema/dropped-cells.ts";
 import { errorCodeOf } from "../../platform/system-error.ts";
 import type { StorageContext } from "../context.ts";
 import { SSTable } from "../sstable/sstable.ts";
@@ -33,7 +35,7 @@ export async function adopt(
   store: TabletStore,
   tablet: Tablet,
   files: readonly OutsideFile[],
-  columnChanges: ReadonlyMap<number, number>,
+  columnChanges: readonly ColumnChange[],
 ): Promise<void> {
   const copy = async (path: string, role: FileRole) => {
     const source = await SSTable.open(context, path, role);
@@ -62,7 +64,7 @@ export async function adopt(
         const bounds = boundsWithin(tablet, file);
         if (bounds)
           added.push(
-            ...(await (columnChanges.size > 0 ? copy : share)(file.path, { level: 0, offStrategy: true, bounds })),
+            ...(await (columnChanges.length > 0 ? copy : share)(file.path, { level: 0, offStrategy: true, bounds })),
           );
       }
     } catch (error) {

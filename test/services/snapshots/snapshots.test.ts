@@ -181,6 +181,19 @@ test("a column that was dropped and added again gets its values back", async () 
   expect(await contents("ks.t", "*")).toEqual(rows.map(({ p, a }) => ({ p, a })));
 });
 
+test("cells that a drop with a timestamp covers stay gone in another table", async () => {
+  const write = (at) => `INSERT INTO ks.t (p, b) VALUES (${at}, ${at}) USING TIMESTAMP ${at}`;
+  await db.execute("TRUNCATE ks.t", createTable.replace("ks.t", "ks.copy"), write(1), write(2));
+  await db.execute("ALTER TABLE ks.t DROP b USING TIMESTAMP 1", "ALTER TABLE ks.t ADD b int");
+  await take("tag=one");
+  await upload("one", "copy");
+  await load("cf=copy");
+  expect(await contents("ks.copy", "p, b")).toEqual([
+    { p: 1, b: null },
+    { p: 2, b: 2 },
+  ]);
+});
+
 test.each([
   ["p bigint PRIMARY KEY, a text, b int", "partition key is (p int), but the table's is (p bigint)"],
   ["p int, c int, a text, b int, PRIMARY KEY (p, c)", "clustering key is (), but the table's is (c int)"],

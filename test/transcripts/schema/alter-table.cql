@@ -39,7 +39,6 @@ SELECT * FROM t;
 > --+------+---+-----+----
 > 0 | both | x | new | {2}
 ALTER TABLE t DROP (b, s) USING TIMESTAMP 86400000000;
-> Warning: USING TIMESTAMP only dates the drop: later values are dropped too
 SELECT column_name, kind, type, dropped_time FROM system_schema.dropped_columns
   WHERE keyspace_name = 'ks' AND table_name = 't' AND column_name > 'a';
 > column_name | kind    | type     | dropped_time
@@ -50,6 +49,52 @@ ALTER TABLE t ADD b set<text>;
 > Invalid: Cannot re-add previously dropped column 'b' of type set<text>, incompatible with previous type set<int>
 ALTER TABLE t ADD s text;
 > Invalid: Cannot re-add previously dropped column 's' of kind REGULAR, incompatible with previous kind STATIC
+
+-- A drop with a timestamp spares later cells, also through a compaction, for a column that comes back with its type.
+CREATE TABLE dated (k int PRIMARY KEY, v int, s set<int>);
+UPDATE dated USING TIMESTAMP 20 SET v = 20, s = s + {1, 3} WHERE k = 0;
+UPDATE dated USING TIMESTAMP 21 SET s = s + {2} WHERE k = 0;
+UPDATE dated USING TIMESTAMP 31 SET v = 31 WHERE k = 1;
+.bind [20]
+ALTER TABLE dated DROP (v, s) USING TIMESTAMP ?;
+SELECT * FROM dated;
+> k
+> -
+ALTER TABLE dated ADD s set<int>;
+SELECT * FROM dated;
+> k | s
+> --+----
+> 0 | {2}
+.flush
+.compact
+ALTER TABLE dated ADD v int;
+SELECT * FROM dated;
+> k | s    | v
+> --+------+-----
+> 1 | null | 31
+> 0 | {2}  | null
+-- An earlier timestamp uncovers nothing.
+ALTER TABLE dated DROP v USING TIMESTAMP 5;
+ALTER TABLE dated ADD v int;
+UPDATE dated USING TIMESTAMP 19 SET v = 19 WHERE k = 0;
+SELECT * FROM dated;
+> k | s    | v
+> --+------+-----
+> 1 | null | 31
+> 0 | {2}  | null
+-- Another type, or a drop without a timestamp, leaves no cells.
+ALTER TABLE dated DROP v USING TIMESTAMP 25;
+.bind ["<unset>"]
+ALTER TABLE dated DROP s USING TIMESTAMP ?;
+ALTER TABLE dated ADD (v text, s set<int>);
+SELECT * FROM dated;
+> k | s | v
+> --+---+--
+.bind [null]
+ALTER TABLE dated DROP s USING TIMESTAMP ?;
+> Invalid: Invalid null or empty value of timestamp
+ALTER TABLE dated DROP s USING TIMESTAMP 9223372036854775808;
+> Invalid: Invalid timestamp 9223372036854775808: it must be a bigint
 
 -- Only key columns are renamed.
 ALTER TABLE t RENAME k TO id AND c TO name;

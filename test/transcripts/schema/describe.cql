@@ -3,7 +3,6 @@ CREATE TYPE "Address" (zone frozen<zone>, "select" int);
 CREATE TABLE users (id int, "At" timestamp, home "Address", n int STATIC, gone text, back int, PRIMARY KEY (id, "At"))
   WITH ID = 5a1c395e-b41f-11e5-9f22-ba0be0483c18 AND CLUSTERING ORDER BY ("At" DESC) AND comment = 'it''s';
 ALTER TABLE users DROP (gone, back) USING TIMESTAMP 1000;
-> Warning: USING TIMESTAMP only dates the drop: later values are dropped too
 ALTER TABLE users ADD back bigint;
 
 .page 2

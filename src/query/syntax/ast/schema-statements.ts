@@ -1,6 +1,6 @@
 /** The statements that change the schema. Only their grammar is checked. */
 import type { Ordering } from "./data-statements.ts";
-import type { Expression, Literal } from "./expression.ts";
+import type { Expression, Literal, Marker } from "./expression.ts";
 import type { QualifiedName, TypeSyntax } from "./names.ts";
 
 /** A bare word arrives as a string literal. A map holds the text of its constants. */
@@ -66,8 +66,8 @@ export type TableChange =
       readonly kind: "drop";
       readonly columns: readonly string[];
       readonly ifExists: boolean;
-      /** The integer of `USING TIMESTAMP`, in microseconds. */
-      readonly timestamp: Literal | undefined;
+      /** Of `USING TIMESTAMP`, in microseconds. */
+      readonly timestamp: Literal | Marker | undefined;
     }
   | { readonly kind: "rename"; readonly renamings: readonly Renaming[]; readonly ifExists: boolean }
   | { readonly kind: "alter"; readonly column: string; readonly type: TypeSyntax }

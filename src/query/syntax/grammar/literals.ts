@@ -1,5 +1,5 @@
 /** The grammar of constants. */
-import type { Expression, Literal } from "../ast/expression.ts";
+import type { Literal, Marker } from "../ast/expression.ts";
 import type { Tokens } from "../tokens.ts";
 
 /** Takes a constant, with its sign, if one starts here. */
@@ -17,13 +17,13 @@ export function acceptLiteral(tokens: Tokens): Literal | undefined {
   }
 }
 
-export function parseInteger(tokens: Tokens): Literal {
+function parseInteger(tokens: Tokens): Literal {
   const sign = tokens.accept("-") ? "-" : "";
   if (tokens.kind !== "integer") throw tokens.unexpected("an integer");
   return { kind: "literal", literal: "integer", text: sign + tokens.take() };
 }
 
-export function parseIntegerOrMarker(tokens: Tokens): Expression {
+export function parseIntegerOrMarker(tokens: Tokens): Literal | Marker {
   return tokens.atMarker() ? tokens.marker() : parseInteger(tokens);
 }
 

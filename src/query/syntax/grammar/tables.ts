@@ -16,7 +16,7 @@ import {
   parseRename,
   parseRetyping,
 } from "./declarations.ts";
-import { parseInteger } from "./literals.ts";
+import { parseIntegerOrMarker } from "./literals.ts";
 import { parseProperties } from "./properties.ts";
 import { parseOrdering } from "./select.ts";
 import { notSupported } from "./unsupported.ts";
@@ -98,7 +98,7 @@ function parseDrop(tokens: Tokens): TableChange {
     kind: "drop",
     ifExists: acceptIfExists(tokens),
     columns: parseOneOrMore(tokens, parseColumnName),
-    timestamp: tokens.acceptPhrase("using", "timestamp") ? parseInteger(tokens) : undefined,
+    timestamp: tokens.acceptPhrase("using", "timestamp") ? parseIntegerOrMarker(tokens) : undefined,
   };
 }
 
