@@ -3,12 +3,13 @@ import type { QualifiedName } from "../syntax/ast/names.ts";
 import { aggregateFunctions } from "./aggregates.ts";
 import { collectionFunctions } from "./collections.ts";
 import { encodingFunctions } from "./encodings.ts";
+import { maskFunctions } from "./masks.ts";
 import { mathFunctions } from "./math.ts";
 import type { NativeFunction } from "./overload.ts";
 import { timeFunctions } from "./time.ts";
 
 const functionsByName: ReadonlyMap<string, NativeFunction> = new Map(
-  [aggregateFunctions, collectionFunctions, encodingFunctions, mathFunctions, timeFunctions]
+  [aggregateFunctions, collectionFunctions, encodingFunctions, maskFunctions, mathFunctions, timeFunctions]
     .flatMap((family) => Object.entries(family))
     .flatMap(([name, native]) => [
       [name, native],

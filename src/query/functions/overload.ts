@@ -59,8 +59,13 @@ function hasEmptyValue({ kind }: CqlType): boolean {
 }
 
 /** The type of the one argument of a generic function. */
-export function soleArgumentType({ name, arguments: given }: CallSite): CqlType {
-  if (given.length !== 1) throw wrongArgumentCount(name, [1], given.length);
+export function soleArgumentType(site: CallSite): CqlType {
+  return firstArgumentType(site, [1]);
+}
+
+/** For a generic function that takes any of these numbers of arguments. */
+export function firstArgumentType({ name, arguments: given }: CallSite, counts: readonly number[]): CqlType {
+  if (!counts.includes(given.length)) throw wrongArgumentCount(name, counts, given.length);
   const type = given[0]?.inferType();
   if (type) return type;
   throw invalid(
