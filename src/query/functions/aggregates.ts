@@ -43,6 +43,10 @@ export const aggregateFunctions: FunctionFamily = {
   avg: generic("avg"),
 };
 
+export function partialCount(count: number): PartialAggregate {
+  return [String(count)];
+}
+
 class Count implements Accumulator {
   #count = 0;
 
@@ -51,7 +55,7 @@ class Count implements Accumulator {
   }
 
   save(): PartialAggregate {
-    return [String(this.#count)];
+    return partialCount(this.#count);
   }
 
   merge([count]: PartialAggregate): void {

@@ -1,6 +1,7 @@
 /** Aggregates all rows that a statement selects, a step at a time and in constant memory. */
-import type { Position } from "../../model/data/read.ts";
-import { bindFilter, type Filter } from "../restrictions/filter.ts";
+import type { Page, Position } from "../../model/data/read.ts";
+import { countRows } from "../functions/aggregates.ts";
+import { bindFilter } from "../restrictions/filter.ts";
 import type { BoundSelect } from "./bound-select.ts";
 import { Group } from "./group.ts";
 import { stepRows, stepTombstones } from "./limits.ts";
@@ -13,8 +14,7 @@ interface Aggregated {
 }
 
 export async function aggregateRanges(select: BoundSelect): Promise<Aggregated> {
-  const { layout } = select.plan;
-  const passes = bindAllFilters(select);
+  const addPage = bindPageAdder(select);
   const pages = new PageReader(select);
   const group = new Group(select);
   let firstRange = 0;
@@ -22,10 +22,7 @@ export async function aggregateRanges(select: BoundSelect): Promise<Aggregated> 
     let after: Position | undefined;
     do {
       const page = await pages.read(range, after, stepRows, stepTombstones);
-      for (const row of layout.decode(page)) {
-        const reader = layout.readerOf(row);
-        if (passes(reader)) group.add(row, reader);
-      }
+      addPage(group, page);
       after = page.next;
     } while (after !== undefined);
     if (group.firstRow === undefined) firstRange++;
@@ -33,6 +30,18 @@ export async function aggregateRanges(select: BoundSelect): Promise<Aggregated> 
   return { group, firstRange };
 }
 
-function bindAllFilters({ plan, request }: BoundSelect): Filter {
-  return bindFilter([...plan.where.partitionFilter, ...plan.where.rowFilter], request.values);
+/** Where all rows count and nothing else is aggregated, the engine has done the work. */
+function bindPageAdder({ plan, request }: BoundSelect): (group: Group, page: Page) => void {
+  const { layout, where, aggregates } = plan;
+  const filters = [...where.partitionFilter, ...where.rowFilter];
+  if (filters.length === 0 && aggregates.every((call) => call.function === countRows)) {
+    return (group, page) => group.countPage(page);
+  }
+  const passes = bindFilter(filters, request.values);
+  return (group, page) => {
+    for (const row of layout.decode(page)) {
+      const reader = layout.readerOf(row);
+      if (passes(reader)) group.add(row, reader);
+    }
+  };
 }

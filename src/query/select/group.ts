@@ -1,6 +1,8 @@
 /** The aggregates over one group of rows. Anything selected outside an aggregate is taken from the first row. */
 import type { Row } from "../../model/data/page-rows.ts";
+import type { Page } from "../../model/data/read.ts";
 import { evaluate, type RowReader } from "../expression/evaluate.ts";
+import { partialCount } from "../functions/aggregates.ts";
 import type { Accumulator, PartialAggregate } from "../functions/function.ts";
 import type { BoundSelect } from "./bound-select.ts";
 
@@ -20,6 +22,13 @@ export class Group {
     for (const [index, { argument }] of plan.aggregates.entries()) {
       this.#accumulators[index]?.add(evaluate(argument, request.values, reader));
     }
+  }
+
+  /** For aggregates that are all `count(*)`. */
+  countPage(page: Page): void {
+    if (page.rowCount === 0) return;
+    this.firstRow ??= this.#select.plan.layout.decode({ ...page, rowCount: 1 })[0];
+    for (const accumulator of this.#accumulators) accumulator.merge(partialCount(page.rowCount));
   }
 
   save(): PartialAggregate[] {
