@@ -1,5 +1,5 @@
 import type { HostId } from "../model/cluster/tablet-map.ts";
-import { noAnswer } from "../model/errors.ts";
+import { DatabaseError, noAnswer } from "../model/errors.ts";
 
 /** What a shard believes of the other nodes. Beliefs lag, and two nodes may disagree. */
 export interface Liveness {
@@ -7,6 +7,16 @@ export interface Liveness {
   isAlive(host: HostId): boolean;
   /** Gives the way to unsubscribe. */
   subscribe(listener: (host: HostId, isAlive: boolean) => void): () => void;
+}
+
+/** Refuses a change that all of these nodes must take part in, before anything has been done for it. */
+export function requireAlive(liveness: Liveness, hosts: readonly HostId[]): void {
+  const down = hosts.filter((host) => !liveness.isAlive(host));
+  if (down.length === 0) return;
+  const [required, received] = [hosts.length, hosts.length - down.length];
+  const counts = `Cannot achieve consistency level for cl ALL. Requires ${required}, alive ${received}`;
+  const failure = { kind: "unavailable", consistency: "ALL", required, received } as const;
+  throw new DatabaseError(failure, `${counts}: node ${down.join(", ")} is down, and nothing was changed`);
 }
 
 /** For a call that may rightly take long: it is the failure detector that ends the wait for a dead node. */

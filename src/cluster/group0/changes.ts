@@ -8,8 +8,9 @@
  */
 import type { MetadataCommand } from "../../model/cluster/metadata.ts";
 import type { HostId } from "../../model/cluster/tablet-map.ts";
-import { DatabaseError, isFailure, noAnswer, storageError } from "../../model/errors.ts";
+import { isFailure, noAnswer, storageError } from "../../model/errors.ts";
 import { isSoleVoter } from "../../raft/configuration.ts";
+import { requireAlive } from "../liveness.ts";
 import { Procedure } from "../messaging/procedure.ts";
 import { verbs } from "../messaging/verbs.ts";
 import type { Conditions } from "./conditions.ts";
@@ -57,7 +58,7 @@ export class Changes {
   }
 
   async #begin(mustReach: readonly HostId[]): Promise<void> {
-    this.#requireAlive(mustReach);
+    requireAlive(this.#parts.liveness, mustReach);
     const askedAtMs = this.#nowMs;
     const previous = this.#lastTurn;
     const { promise, resolve: end } = Promise.withResolvers<void>();
@@ -92,7 +93,7 @@ export class Changes {
 
   /** A command applies to one version only, so it can be proposed again until that version has passed. */
   async #commit(command: MetadataCommand, mustReach: readonly HostId[]): Promise<boolean> {
-    this.#requireAlive(mustReach);
+    requireAlive(this.#parts.liveness, mustReach);
     do {
       const isOver = await this.#log.propose(command, this.#timeLeftMs).catch(this.#explainInterruption);
       if (!isOver) throw this.#noQuorum(mayTakeEffect);
@@ -136,15 +137,6 @@ export class Changes {
 
   #awaitVersion(version: number, timeoutMs: number): Promise<boolean> {
     return this.#conditions.until(() => this.#log.published.version >= version, timeoutMs);
-  }
-
-  #requireAlive(hosts: readonly HostId[]): void {
-    const down = hosts.filter((host) => !this.#parts.liveness.isAlive(host));
-    if (down.length === 0) return;
-    const [required, received] = [hosts.length, hosts.length - down.length];
-    const counts = `Cannot achieve consistency level for cl ALL. Requires ${required}, alive ${received}`;
-    const failure = { kind: "unavailable", consistency: "ALL", required, received } as const;
-    throw new DatabaseError(failure, `${counts}: node ${down.join(", ")} is down, and nothing was changed`);
   }
 
   #noQuorum(consequence: string): Error {

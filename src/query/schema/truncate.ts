@@ -1,4 +1,5 @@
 /** TRUNCATE is one change of metadata: the table takes a new storage id, and storage discards the old one's data. */
+import { requireAlive } from "../../cluster/liveness.ts";
 import type { Metadata, MetadataPlan } from "../../model/cluster/metadata.ts";
 import type { HostId } from "../../model/cluster/tablet-map.ts";
 import { deliver } from "../../model/completion.ts";
@@ -16,7 +17,7 @@ import { Planning } from "./planning.ts";
 export function prepareTruncate(statement: TruncateStatement, scope: Scope): Statement {
   const { table } = scope.table(statement.table);
   const { keyspace, name } = table;
-  const { env, metadata: store, settings, snapshots } = scope.context;
+  const { env, metadata: store, peers, settings, snapshots } = scope.context;
   const variables = new Variables();
   const timeout =
     statement.timeout && prepareTimeout(statement.timeout, new ExpressionPreparer(scope, table, variables));
@@ -26,6 +27,8 @@ export function prepareTruncate(statement: TruncateStatement, scope: Scope): Sta
     if (timeout) applyTimeout(timeout, request.values, request);
     const deadlineMs = env.clock.monotonicMs() + (request.timeoutMs ?? Infinity);
     const current = store.current.keyspaces.get(keyspace)?.tables.get(name);
+    // Asked again when the change is made, but a client that retries must not leave a snapshot each time.
+    requireAlive(peers, holdersOf(store.current, keyspace, name));
     if (settings.auto_snapshot && current) await snapshots.beforeRemoval("truncate", [current]);
     const plan: MetadataPlan = (metadata) => {
       new Planning(metadata, keyspace, env).table(name);

@@ -19,6 +19,7 @@ test("TRUNCATE empties every replica, and is refused while one is down", async (
   await third.stop();
 
   await expect(first.query("TRUNCATE everywhere.t")).rejects.toThrow("Requires 3, alive 2");
+  expect((await first.query("SELECT * FROM system.snapshots")).rows).toEqual([]);
   await first.query("TRUNCATE east.t");
   expect([await countOf(second, "everywhere"), await countOf(second, "east")]).toEqual([1, 0]);
 
