@@ -12,6 +12,11 @@ interface ReplicaCounts {
   readonly received: number;
 }
 
+interface Origin {
+  /** Of the node where the fault lies, if that is another one. */
+  readonly address?: string | undefined;
+}
+
 /** The request is wrong, and sending it again will not help. */
 type ClientMistake =
   | { readonly kind: "syntax" | "invalid" | "configuration" | "unauthorized" | "protocol" }
@@ -24,11 +29,12 @@ type Retryable =
   /** A replica has newer metadata than the request was routed by. The coordinator catches up and tries again. */
   | { readonly kind: "stale"; readonly version: number }
   | { readonly kind: "unprepared"; readonly idHex: string }
-  | ({ readonly kind: "unavailable" | "read-timeout" | "read-failure" } & ReplicaCounts)
-  | ({ readonly kind: "write-timeout" | "write-failure"; readonly write: WriteKind } & ReplicaCounts);
+  | ({ readonly kind: "unavailable" | "read-timeout" } & ReplicaCounts)
+  | ({ readonly kind: "read-failure"; readonly tooManyTombstones?: true } & ReplicaCounts & Origin)
+  | ({ readonly kind: "write-timeout" | "write-failure"; readonly write: WriteKind } & ReplicaCounts & Origin);
 
 /** The operator has to act: stored bytes are damaged, the disk fails, or the node cannot start as configured. */
-type NodeFault = { readonly kind: "corruption" | "storage" | "startup" };
+type NodeFault = { readonly kind: "corruption" | "storage" | "startup" } & Origin;
 
 export type Failure = ClientMistake | Retryable | NodeFault;
 
@@ -54,6 +60,18 @@ export const startupError = (message: string) => new DatabaseError({ kind: "star
 
 export function isFailure(error: unknown, kind: Failure["kind"]): error is DatabaseError {
   return error instanceof DatabaseError && error.failure.kind === kind;
+}
+
+/** For an error that came from the node at this address, which may only have passed it on. */
+export function blameNode(error: Error, address: string): Error {
+  if (!(error instanceof DatabaseError)) return error;
+  const { failure, message } = error;
+  const isFault = ["corruption", "storage", "read-failure", "write-failure"].includes(failure.kind);
+  return isFault && !addressOf(error) ? new DatabaseError({ ...failure, address } as Failure, message) : error;
+}
+
+export function addressOf({ failure }: DatabaseError): string | undefined {
+  return "address" in failure ? failure.address : undefined;
 }
 
 export function messageOf(error: unknown): string {

@@ -135,7 +135,8 @@ export class Shard {
       readTransient: (mutations, command) => readTransient(engine, mutations, command),
     };
     const processor = new CqlProcessor(context);
-    const server = new NativeServer({ env, processor, metadata, messaging });
+    const broadcastAddress = this.#assignment.plan.addresses.broadcast;
+    const server = new NativeServer({ env, processor, metadata, messaging, broadcastAddress });
     announceNodes(peers, metadata, (events) => server.announce(events));
     this.#parts = { context, coordinator, storage, processor, server };
 

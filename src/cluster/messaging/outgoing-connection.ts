@@ -5,7 +5,15 @@
 import { type ByteSpan, spanOf } from "../../model/byte-span.ts";
 import type { HostId } from "../../model/cluster/tablet-map.ts";
 import type { Completion } from "../../model/completion.ts";
-import { invalid, messageOf, noAnswer, overloaded, protocolError, startupError } from "../../model/errors.ts";
+import {
+  blameNode,
+  invalid,
+  messageOf,
+  noAnswer,
+  overloaded,
+  protocolError,
+  startupError,
+} from "../../model/errors.ts";
 import type { Endpoint, Env, Socket, SocketHandler, Timer } from "../../platform/env.ts";
 import { errorCodeOf } from "../../platform/system-error.ts";
 import { decodeError, filterBatch, type MessageKind, messageKinds } from "./batch.ts";
@@ -134,7 +142,7 @@ export class OutgoingConnection {
       return;
     }
     // Decoded first: if that throws, the call is still open and fails with the connection.
-    const error = decodeError(body);
+    const error = blameNode(decodeError(body), this.#plan.endpoint.address);
     this.#calls.close(verb, callId)?.fail(error);
   }
 

@@ -1,7 +1,7 @@
 /** What a consistency level asks of a tablet's replicas. A set of replicas is a bit mask of their indexes. */
 import type { Replication } from "../../model/cluster/metadata.ts";
 import type { Consistency } from "../../model/consistency.ts";
-import { DatabaseError, isFailure, messageOf, noAnswer, type WriteKind } from "../../model/errors.ts";
+import { addressOf, DatabaseError, isFailure, messageOf, noAnswer, type WriteKind } from "../../model/errors.ts";
 
 export type ReplicaSet = number;
 
@@ -88,8 +88,9 @@ export class Demand {
     const counts = { consistency: this.consistency, required, received: sizeOf(answered & members) };
     const outcome = timedOut ? "timeout" : "failure";
     const message = `Operation ${timedOut ? "timed out" : "failed"} - received only ${counts.received} responses from ${required} CL=${this.consistency}: ${messageOf(cause)}`;
-    if (operation === "READ") return new DatabaseError({ kind: `read-${outcome}`, ...counts }, message);
-    return new DatabaseError({ kind: `write-${outcome}`, write: operation, ...counts }, message);
+    const details = { ...counts, address: addressOf(cause) };
+    if (operation === "READ") return new DatabaseError({ kind: `read-${outcome}`, ...details }, message);
+    return new DatabaseError({ kind: `write-${outcome}`, write: operation, ...details }, message);
   }
 
   #unmetBy(replicas: ReplicaSet): Quota | undefined {

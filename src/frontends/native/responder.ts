@@ -100,7 +100,7 @@ export class Responder implements Answerer {
   refuse(stream: number, error: unknown): void {
     this.#report(error);
     const body = this.#outbox.begin(this.#client.version, 0, stream, opcodes.error);
-    writeError(body, error, this.#client.version);
+    writeError(body, error, this.#client.version, this.#context.broadcastAddress);
     this.#end(body);
   }
 

@@ -19,6 +19,8 @@ export interface NativeServerDependencies {
   readonly metadata: MetadataStore;
   /** The server serves `verbs.adoptConnection` on it. */
   readonly messaging: Messaging;
+  /** An IP address, by which errors name this node. */
+  readonly broadcastAddress: string;
   readonly limits?: Partial<NativeLimits>;
 }
 
@@ -44,12 +46,12 @@ export class NativeServer {
   #stopping: Promise<void> | undefined;
   #onLastClose: (() => void) | undefined;
 
-  constructor({ env, processor, metadata, messaging, limits }: NativeServerDependencies) {
+  constructor({ env, processor, metadata, messaging, broadcastAddress, limits }: NativeServerDependencies) {
     this.#env = env;
     this.#metadata = metadata;
     this.#messaging = messaging;
     const sharding = { shard: messaging.self.shard, shardCount: messaging.shardCount, shardAwarePort: undefined };
-    this.#context = new ShardContext(env, processor, { ...defaultLimits, ...limits }, sharding);
+    this.#context = new ShardContext(env, processor, { ...defaultLimits, ...limits }, sharding, broadcastAddress);
     adoptConnection.serve(messaging, (handle) => env.network.adopt(handle, this.#accept));
   }
 

@@ -18,6 +18,7 @@ export class ShardContext {
   readonly processor: QueryProcessor;
   readonly limits: NativeLimits;
   readonly sharding: Sharding;
+  readonly broadcastAddress: string;
   readonly load = new Load();
   readonly writers = new WriterPool();
   readonly codecs = new Codecs();
@@ -26,11 +27,12 @@ export class ShardContext {
   readonly body = new BodyReader();
   #waiting: TurnTaker[] = [];
 
-  constructor(env: Env, processor: QueryProcessor, limits: NativeLimits, sharding: Sharding) {
+  constructor(env: Env, processor: QueryProcessor, limits: NativeLimits, sharding: Sharding, broadcastAddress: string) {
     this.env = env;
     this.processor = processor;
     this.limits = limits;
     this.sharding = sharding;
+    this.broadcastAddress = broadcastAddress;
   }
 
   /** All who ask before the ready I/O has been handled get their turns from one deferred task. */

@@ -33,7 +33,7 @@ export class PageBudget {
     const { request, plan } = this.#select;
     if (request.pageSize > 0 || this.#tombstones <= this.#tombstoneLimit) return;
     throw new DatabaseError(
-      { kind: "read-failure", consistency: request.consistency, required: 1, received: 0 },
+      { kind: "read-failure", consistency: request.consistency, required: 1, received: 0, tooManyTombstones: true },
       `Tombstones processed by unpaged query exceeds limit of ${this.#tombstoneLimit} in ` +
         `${plan.table.keyspace}.${plan.table.name}. Turn paging on, or raise query_tombstone_page_limit`,
     );

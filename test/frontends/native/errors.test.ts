@@ -30,7 +30,18 @@ test.each<[3 | 4 | 5, string, Failure, object]>([
   [3, "ReadTimeout", { kind: "read-failure", ...counts }, { ...counts, dataPresent: true }],
   [4, "ReadFailure", { kind: "read-failure", ...counts }, { ...counts, failures: 2, dataPresent: true }],
   [3, "WriteTimeout", { kind: "write-failure", write: "BATCH", ...counts }, { ...counts, write: "BATCH" }],
-  [5, "WriteFailure", { kind: "write-failure", write: "CAS", ...counts }, { ...counts, failures: 0, write: "CAS" }],
+  [
+    5,
+    "WriteFailure",
+    { kind: "write-failure", write: "CAS", ...counts },
+    { ...counts, failures: { "10.0.0.9": 0 }, write: "CAS" },
+  ],
+  [
+    5,
+    "ReadFailure",
+    { kind: "read-failure", tooManyTombstones: true, address: "10.0.0.2", ...counts },
+    { ...counts, failures: { "10.0.0.2": 1 }, dataPresent: true },
+  ],
   [4, "WriteTimeout", { kind: "write-timeout", write: "CAS", ...counts }, { ...counts, write: "CAS" }],
   [5, "WriteTimeout", { kind: "write-timeout", write: "CAS", ...counts }, { ...counts, write: "CAS", contentions: 0 }],
 ])("version %i answers %s to %j", async (version, name, failure, details) => {

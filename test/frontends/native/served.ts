@@ -47,7 +47,14 @@ async function start(simulation: Simulation, { limits, shardCount = 1, canDetach
   const { metadata, createKeyspace } = scriptedMetadata();
   const servers = machine.shardLinks(shardCount).map((links, shard) => {
     const messaging = new ShardMessaging(env.clock, { host: "host", shard }, links);
-    return new NativeServer({ env: { ...env, network }, processor, metadata, messaging, limits });
+    return new NativeServer({
+      env: { ...env, network },
+      processor,
+      metadata,
+      messaging,
+      broadcastAddress: "10.0.0.9",
+      limits,
+    });
   });
   let ports = { port: 0, shardAwarePort: 0 };
   for (const server of servers) ports = await server.start({ address, ...ports });

@@ -61,8 +61,8 @@ function readErrorDetails(name: string, cursor: Cursor, version: number) {
   if (!/^(Read|Write)/.test(name)) return {};
   const counts = { consistency: consistencyLevels[short()], received: int(), required: int() };
   // Version 5 follows the count with the address and the reason of each replica that failed.
-  const failureCount = () => (version < 5 ? int() : list(() => [cursor.take(byte()), short()], int()).length);
-  const failures = name.endsWith("Failure") ? { failures: failureCount() } : {};
+  const reasons = () => Object.fromEntries(list(() => [cursor.take(byte()).join("."), short()], int()));
+  const failures = name.endsWith("Failure") ? { failures: version < 5 ? int() : reasons() } : {};
   if (name.startsWith("Read")) return { ...counts, ...failures, dataPresent: byte() !== 0 };
   const write = string();
   const contended = version >= 5 && name === "WriteTimeout" && write === "CAS";

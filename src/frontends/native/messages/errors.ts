@@ -1,9 +1,12 @@
 /** The body of an ERROR message: the one place where failures get their wire codes. */
 import { consistencyLevels } from "../../../model/consistency.ts";
-import { DatabaseError, type Failure, messageOf } from "../../../model/errors.ts";
+import { addressOf, DatabaseError, type Failure, messageOf } from "../../../model/errors.ts";
 import type { BodyWriter } from "../wire/body-writer.ts";
 
+type ReplicaFailure = Extract<Failure, { required: number }>;
+
 const serverError = 0x0000;
+const reasons = { unknown: 0, tooManyTombstones: 1 } as const;
 
 const codes: Record<Failure["kind"], number> = {
   corruption: serverError,
@@ -32,7 +35,7 @@ export function isServerError(error: unknown): boolean {
   return !(error instanceof DatabaseError) || codes[error.failure.kind] === serverError;
 }
 
-export function writeError(body: BodyWriter, error: unknown, version: number): void {
+export function writeError(body: BodyWriter, error: unknown, version: number, ownAddress: string): void {
   if (!(error instanceof DatabaseError)) {
     body.int(serverError);
     body.string(`Internal error: ${messageOf(error)}`);
@@ -41,7 +44,7 @@ export function writeError(body: BodyWriter, error: unknown, version: number): v
   const failure = version < 4 ? asInVersion3(error.failure) : error.failure;
   body.int(codes[failure.kind]);
   body.string(error.message);
-  writeDetails(body, failure, version);
+  writeDetails(body, failure, version, addressOf(error) ?? ownAddress);
 }
 
 function asInVersion3(failure: Failure): Failure {
@@ -50,9 +53,9 @@ function asInVersion3(failure: Failure): Failure {
   return failure.kind === "function" ? { kind: "invalid" } : failure;
 }
 
-function writeDetails(body: BodyWriter, failure: Failure, version: number): void {
+function writeDetails(body: BodyWriter, failure: Failure, version: number, address: string): void {
   if ("consistency" in failure) {
-    writeReplicaDetails(body, failure, version);
+    writeReplicaDetails(body, failure, version, address);
   } else if (failure.kind === "unprepared") {
     body.shortBytes(Buffer.from(failure.idHex, "hex"));
   } else if (failure.kind === "already-exists") {
@@ -65,7 +68,7 @@ function writeDetails(body: BodyWriter, failure: Failure, version: number): void
   }
 }
 
-function writeReplicaDetails(body: BodyWriter, failure: Extract<Failure, { required: number }>, version: number): void {
+function writeReplicaDetails(body: BodyWriter, failure: ReplicaFailure, version: number, address: string): void {
   const { kind, required, received } = failure;
   body.short(consistencyLevels.indexOf(failure.consistency));
   if (kind === "unavailable") {
@@ -75,8 +78,10 @@ function writeReplicaDetails(body: BodyWriter, failure: Extract<Failure, { requi
   }
   body.int(received);
   body.int(required);
-  // Version 4 counts the replicas that failed. Version 5 lists their addresses, and a failure names none.
-  if (kind === "read-failure" || kind === "write-failure") body.int(version < 5 ? Math.max(required - received, 1) : 0);
+  if (kind === "read-failure" || kind === "write-failure") {
+    if (version < 5) body.int(Math.max(required - received, 1));
+    else writeReasons(body, failure, address);
+  }
   if ("write" in failure) {
     body.string(failure.write);
     const contentions = 0;
@@ -85,4 +90,11 @@ function writeReplicaDetails(body: BodyWriter, failure: Extract<Failure, { requi
     const dataPresent = received > 0;
     body.byte(dataPresent ? 1 : 0);
   }
+}
+
+/** Names the replica whose failure ended the request. */
+function writeReasons(body: BodyWriter, failure: ReplicaFailure, address: string): void {
+  body.int(1);
+  body.address(address);
+  body.short("tooManyTombstones" in failure ? reasons.tooManyTombstones : reasons.unknown);
 }

@@ -1,6 +1,4 @@
 /** What the server tells, unasked, to the clients that registered for it. */
-import { assert } from "../../../model/errors.ts";
-import { parseInet } from "../../../model/types/text/inet.ts";
 import type { Endpoint } from "../../../platform/env.ts";
 import type { SchemaChange } from "../../../query/result.ts";
 import type { BodyWriter } from "../wire/body-writer.ts";
@@ -20,10 +18,7 @@ export function writeEvent(body: BodyWriter, event: ClusterEvent): void {
     writeSchemaChange(body, event);
     return;
   }
-  const address = parseInet(event.node.address);
-  assert(address, "a node advertises an IP address");
   body.string(event.change);
-  body.byte(address.length);
-  body.raw(address);
+  body.address(event.node.address);
   body.int(event.node.port);
 }

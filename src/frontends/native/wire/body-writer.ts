@@ -1,5 +1,7 @@
 /** Writes the protocol's notations into a buffer that grows as needed. */
 import { copyBytes, writeInt32 } from "../../../model/byte-span.ts";
+import { assert } from "../../../model/errors.ts";
+import { parseInet } from "../../../model/types/text/inet.ts";
 
 const maxStringBytes = 0xffff;
 const maxBytesPerCodeUnit = 3;
@@ -72,6 +74,14 @@ export class BodyWriter {
   stringList(texts: readonly string[]): void {
     this.short(texts.length);
     for (const text of texts) this.string(text);
+  }
+
+  /** An IP address without its port, and without the zone that an IPv6 address may have. */
+  address(text: string): void {
+    const address = parseInet(text.replace(/%.*/, ""));
+    assert(address, "a node advertises an IP address");
+    this.byte(address.length);
+    this.raw(address);
   }
 
   /** Valid until the next write. */
