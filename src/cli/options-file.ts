@@ -12,11 +12,20 @@ export async function readOptionsFile(path: string): Promise<Assignment[]> {
       .bytes();
     if (bytes.length > maxFileBytes) throw new Error(`it is larger than ${maxFileBytes} bytes`);
     return parse(decode(bytes)).map(([key, value]) => {
-      return { name: key.replaceAll("-", "_"), value, source: "config", label: `${key} in ${path}` };
+      const option =
+        key === "seed_provider" ? { name: "seeds", value: seedsOf(value) } : { name: key.replaceAll("-", "_"), value };
+      return { ...option, source: "config", label: `${key} in ${path}` };
     });
   } catch (error) {
     throw startupError(`Cannot read the options file ${path}: ${messageOf(error)}`);
   }
+}
+
+/** ScyllaDB's and Cassandra's files give the seeds as a parameter of a provider. */
+function seedsOf(providers: unknown): unknown {
+  const seeds = (providers as { parameters?: { seeds?: unknown }[] }[])[0]?.parameters?.[0]?.seeds;
+  if (seeds === undefined) throw new Error("seed_provider must list a provider whose parameters hold seeds");
+  return seeds;
 }
 
 function decode(bytes: Uint8Array): string {

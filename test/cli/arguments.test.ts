@@ -65,6 +65,16 @@ test("a flag overrides the environment, which overrides the file", async () => {
   ]);
 });
 
+test("a file may hold a seed provider and ScyllaDB's way to ask for a default", async () => {
+  const read = (content) => configure(["--options-file", fileWith(content)]);
+  const provider = "seed_provider:\n  - class_name: Simple\n    parameters:\n      - seeds: '10.0.0.1, 10.0.0.2'\n";
+  const { settings } = await read(`${provider}commitlog_total_space_in_mb: -1\n`);
+  expect(settings.seeds).toEqual(["10.0.0.1", "10.0.0.2"]);
+  expect(settings.commitlog_total_space_in_mb).toBe((await configure([])).settings.commitlog_total_space_in_mb);
+  await expect(read("seed_provider: 5")).rejects.toThrow("whose parameters hold seeds");
+  await expect(read("partitioner: RandomPartitioner")).rejects.toThrow("must be one of");
+});
+
 test("what has no effect is accepted with a notice", async () => {
   const words = ["--options-file", fileWith("experimental_features: [udf, cdc]\n"), "--overprovisioned=1"];
   const { settings, notices } = await configure(words, { MESSINA_PORT: "tcp://10.0.0.1:9042" });

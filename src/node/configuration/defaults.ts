@@ -34,7 +34,8 @@ function resources(given: Partial<Settings>, base: Settings, machine: Machine) {
     throw startupError(`A memory budget of ${formatSize(memory)} is too small: --smp ${smp} needs --memory ${least}`);
   }
   const logMebibytes = Math.max(Math.ceil(memory / 2 ** 20), 4 * smp * base.commitlog_segment_size_in_mb);
-  return { memory, smp, commitlog_total_space_in_mb: given.commitlog_total_space_in_mb ?? logMebibytes };
+  const { commitlog_total_space_in_mb: chosen = -1 } = given;
+  return { memory, smp, commitlog_total_space_in_mb: chosen > 0 ? chosen : logMebibytes };
 }
 
 function endpoints(given: Partial<Settings>, { listen_address, native_transport_port }: Settings) {

@@ -31,6 +31,7 @@ export interface Derived {
 }
 
 const port = integer(0, 65_535);
+const murmur3Partitioner = oneOf("org.apache.cassandra.dht.murmur3partitioner", "murmur3partitioner");
 const milliseconds = integer(1);
 
 export const options = {
@@ -85,9 +86,9 @@ export const options = {
   commitlog_sync_period_in_ms: option(milliseconds, 10_000, "The time between syncs in periodic mode."),
   commitlog_segment_size_in_mb: option(integer(1, 1024), 32, "The size of one commit log file."),
   commitlog_total_space_in_mb: option(
-    integer(1),
+    integer(-1),
     { derived: "memory, and at least four segments a shard" },
-    "The size of all shards' commit logs past which the oldest writes are flushed.",
+    "The size of all shards' commit logs past which the oldest writes are flushed; -1 or 0 is the default.",
   ),
 
   auto_snapshot: live(boolean, true, "Take a snapshot of a table's data before DROP or TRUNCATE removes it."),
@@ -155,6 +156,21 @@ export const options = {
   auto_bootstrap: ignored(boolean, true, "A node always takes its share of the data."),
   consistent_cluster_management: ignored(boolean, true, "Metadata always changes through Raft."),
   skip_wait_for_gossip_to_settle: ignored(integer(-1), -1, "A node waits only until it knows who is alive."),
+  endpoint_snitch: ignored(text, "SimpleSnitch", "The options dc and rack place a node."),
+  partitioner: ignored(
+    murmur3Partitioner,
+    "org.apache.cassandra.dht.murmur3partitioner",
+    "Tokens are always Murmur3's.",
+  ),
+  murmur3_partitioner_ignore_msb_bits: ignored(integer(0, 64), 0, "Shards own tablets, not bits of tokens."),
+  enable_tablets: ignored(boolean, true, "Each keyspace chooses, with its tablets property."),
+  schema_commitlog_segment_size_in_mb: ignored(integer(1), 128, "Schema changes go through the Raft log."),
+  maintenance_socket: ignored(text, "ignore", "There is no maintenance socket."),
+  strict_is_not_null_in_views: ignored(oneOf("true", "false", "warn"), "true", "There are no materialized views."),
+  compaction_enforce_min_threshold: {
+    ...ignored(boolean, true, "Compaction always waits for a table's min_threshold."),
+    live: true as const,
+  },
   reactor_backend: ignored(text, "default", "The runtime chooses how to wait for I/O."),
 };
 
