@@ -12,7 +12,7 @@ import type { Table } from "../model/schema/table.ts";
 import type { CoordinatorDependencies } from "./context.ts";
 import type { Access, Coordinator, CounterIncrement, Decision } from "./coordinator.ts";
 import { Acceptor } from "./paxos/acceptor.ts";
-import { Proposer } from "./paxos/proposer.ts";
+import { type PaxosContext, Proposer } from "./paxos/proposer.ts";
 import { Turns } from "./paxos/turns.ts";
 import { Reader } from "./read/reader.ts";
 import { serveReplica } from "./replica/replica.ts";
@@ -22,30 +22,28 @@ import { Timestamps } from "./timestamps.ts";
 import { BatchLog } from "./write/batch-log.ts";
 import { Counters } from "./write/counters.ts";
 import { Hints } from "./write/hints.ts";
-import { type WriteContext, write, written } from "./write/replicated-write.ts";
+import { write, written } from "./write/replicated-write.ts";
 
 const plainWrite = { kind: "SIMPLE", followsTruncation: true } as const;
 const loggedPart = { kind: "BATCH", followsTruncation: true } as const;
 const unloggedPart = { kind: "UNLOGGED_BATCH", followsTruncation: true } as const;
 
 export class ShardCoordinator implements Coordinator {
-  readonly #context: WriteContext;
+  readonly #context: PaxosContext;
   readonly #reader: Reader;
   readonly #batchLog: BatchLog;
   readonly #counters: Counters;
-  readonly #turns: Turns;
 
   constructor(dependencies: CoordinatorDependencies) {
     const { env, metadata, liveness, messaging } = dependencies;
     const router = new Router(env.clock, metadata, liveness, messaging.self);
     const context = { ...dependencies, router, timestamps: new Timestamps(env.clock) };
-    this.#context = { ...context, hints: new Hints(context) };
+    this.#context = { ...context, hints: new Hints(context), turns: new Turns(context) };
     this.#reader = new Reader(context);
     this.#batchLog = new BatchLog(this.#context);
     this.#counters = new Counters(this.#context);
     new Acceptor(context).serve();
-    this.#turns = new Turns(context);
-    this.#turns.serve();
+    this.#context.turns.serve();
     serveReplica(context);
   }
 
@@ -63,7 +61,7 @@ export class ShardCoordinator implements Coordinator {
   stop(): void {
     this.#context.hints.stop();
     this.#batchLog.stop();
-    this.#turns.stop();
+    this.#context.turns.stop();
     this.#context.router.stop();
   }
 

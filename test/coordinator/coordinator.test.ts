@@ -88,6 +88,19 @@ test("counters lose no increment to concurrency or to a clock set back", async (
   expect(valuesOf(await rig.run(rig.read(readOf(rig))))).toEqual([120]);
 });
 
+test("increments that wait for one counter share a sync", async () => {
+  const rig = await started(types.counter);
+  let syncs = 0;
+  rig.machine.fault = ({ kind }) => void (kind === "sync" && syncs++);
+  const add = (turn) => {
+    const increment = { clusteringKey: [int(turn % 3)], column: rig.table.column("v"), delta: 1n };
+    return rig.shards[turn % 2].coordinator.addToCounters(rig.table, [int(1)], [increment], access());
+  };
+  await rig.run(Promise.all(range(0, 600).map(add)));
+  expect(valuesOf(await rig.run(rig.read(readOf(rig))))).toEqual([200, 200, 200]);
+  expect(syncs).toBeWithin(1, 20);
+});
+
 test("a page of a partition shows a write whole, also when it has to wait for the disk", async () => {
   const rig = await started(types.int, { memoryBytes: 8 << 20 });
   await rig.run(rig.write(setRows(rig, 5000, 1, 1)).then(() => rig.stop()));

@@ -103,3 +103,16 @@ test("serves a line that is too long for its timeout from the front, and applies
   expect(decided).toEqual(range(0, served));
   expect(new Set(outcomes.slice(served).map(({ reason }) => reason.failure.kind))).toEqual(new Set(["write-timeout"]));
 });
+
+test("keeps the contenders of one shard in line if their keeper is lost", async () => {
+  const rig = await started();
+  rig.settings.cas_contention_timeout_in_ms = 60_000;
+  let steps = 0;
+  rig.fate = (_from, _to, verb) => {
+    if (verb === verbs.paxosStep) steps++;
+    return verb === verbs.takeTurn ? "lose" : undefined;
+  };
+  const contend = (turn) => insertIfAbsent(rig, rig.nodes[1], turn % 2);
+  expect((await rig.run(Promise.all(range(0, 100).map(contend)))).filter(Boolean)).toHaveLength(2);
+  expect(steps).toBeLessThan(100 * 5);
+});

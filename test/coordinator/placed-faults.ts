@@ -29,12 +29,12 @@ export function storedOn(rig, node) {
   return rig.run(readNumbers(rig)).finally(() => Object.assign(rig, { via, readLevel }));
 }
 
-export function readOf(rig, number, limits = noLimits, position = undefined) {
+export function readOf(rig, number) {
   setKey(rig.builders, rig.table, [int(number)]);
   rig.builders.read.beginPartition(
     rig.table,
     compileProjection(rig.table, [{ kind: "value", column: rig.table.column("v") }], false),
     false,
   );
-  return kept(rig.builders.read.finish(limits, rig.nowSeconds, position));
+  return kept(rig.builders.read.finish(noLimits, rig.nowSeconds, undefined));
 }

@@ -1,7 +1,10 @@
 /** The coordinator over three replicas, with each fault placed by hand. The cluster simulation places them by chance. */
 import { describe, expect, test } from "bun:test";
 import { verbs } from "../../src/cluster/messaging/verbs.ts";
+import { maxToken, minToken } from "../../src/model/cluster/tablet-map.ts";
 import { decodeRows } from "../../src/model/data/page-rows.ts";
+import { compileProjection } from "../../src/model/data/projection.ts";
+import { emptyPage } from "../../src/model/data/read.ts";
 import { messageOf, noAnswer, overloaded } from "../../src/model/errors.ts";
 import { types } from "../../src/model/types/cql-type.ts";
 import { RandomWorkload, workloadTable } from "../storage/random-workload.ts";
@@ -99,6 +102,16 @@ describe("reads", () => {
     expect(rig.machine.env.clock.monotonicMs() - startedAtMs).toBeWithin(1000, 1010);
   });
 
+  test("that lose a replica at once still count the slower ones", async () => {
+    const rig = await started();
+    rig.readLevel = "ALL";
+    const { storage, machine } = rig.nodes[1];
+    storage.read = (...terms) => machine.env.clock.after(50, () => terms.at(-1).succeed(emptyPage));
+    cutOff(rig, rig.nodes[2]);
+    const failure = await failureOf(rig, rig.read(readOf(rig, 1)));
+    expect(failure).toMatchObject({ kind: "read-timeout", required: 3, received: 2 });
+  });
+
   test("that cannot repair a replica count the others", async () => {
     const rig = await started();
     cutOff(rig, rig.nodes[1]);
@@ -114,7 +127,15 @@ describe("reads", () => {
     cutOff(rig, rig.nodes[1]);
     await rig.run(deleteRow(rig, 1));
     cutOff(rig, rig.nodes[2]);
-    const readAfter = (position) => rig.run(rig.read(readOf(rig, 1, { ...noLimits, tombstones: 1 }, position)));
+    const readAfter = (position) => {
+      rig.builders.read.beginScan(
+        rig.table,
+        compileProjection(rig.table, [{ kind: "token" }], false),
+        minToken,
+        maxToken,
+      );
+      return rig.run(rig.read(rig.builders.read.finish({ ...noLimits, tombstones: 1 }, rig.nowSeconds, position)));
+    };
     const pages = [await readAfter(undefined)];
     while (pages.at(-1).next && pages.length < 20) pages.push(await readAfter(pages.at(-1).next));
     expect(pages.at(-1).next).toBeUndefined();
@@ -135,10 +156,10 @@ describe("a write that falls short", () => {
     expect(await storedOn(rig, rig.nodes[0])).toEqual([]);
   });
 
-  test("times out with the count of those that answered", async () => {
+  test.each(["hold", "lose"])("times out with the count of those that answered: %s", async (fate) => {
     const rig = await started();
     rig.writeLevel = "ALL";
-    rig.fate = (_from, to) => (to === rig.nodes[2] ? "hold" : undefined);
+    rig.fate = (_from, to) => (to === rig.nodes[2] ? fate : undefined);
     expect(await failureOf(rig, writeRow(rig, 1))).toEqual({
       kind: "write-timeout",
       write: "SIMPLE",

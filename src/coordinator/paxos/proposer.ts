@@ -24,15 +24,17 @@ import { type WriteContext, written } from "../write/replicated-write.ts";
 import { type PaxosAnswer, paxosStep } from "./acceptor.ts";
 import { type Outcome, Poll } from "./poll.ts";
 import { type Step, unfinishedIn } from "./rules.ts";
-import { endTurn, takeTurn } from "./turns.ts";
+import type { Turns } from "./turns.ts";
 
 const maxBackOffMs = 50;
-/** The time for the answer of a turn that did not come to travel back. */
-const turnMarginMs = 100;
 const decisionPolicy = { kind: "CAS", isDecision: true } as const;
 
+export interface PaxosContext extends WriteContext {
+  readonly turns: Turns;
+}
+
 export class Proposer {
-  readonly #context: WriteContext;
+  readonly #context: PaxosContext;
   readonly #reader: Reader;
   readonly #access: Access;
   readonly #timeoutMs: number;
@@ -47,7 +49,7 @@ export class Proposer {
   #lastGranted: ReplicaSet = 0;
 
   /** The command must own its bytes. */
-  constructor(context: WriteContext, reader: Reader, route: Route, command: ReadCommand, access: Access) {
+  constructor(context: PaxosContext, reader: Reader, route: Route, command: ReadCommand, access: Access) {
     this.#context = context;
     this.#reader = reader;
     this.#route = route;
@@ -72,22 +74,15 @@ export class Proposer {
     }
   }
 
-  async #inTurn(alive: ReplicaSet, work: () => Promise<void>): Promise<void> {
-    const { messaging, settings, timestamps } = this.#context;
+  #inTurn(alive: ReplicaSet, work: () => Promise<void>): Promise<void> {
+    const { messaging, settings, turns } = this.#context;
     const keeper = this.#route.replicas.find((_, index) => has(alive & this.#demand.members, index)) ?? messaging.self;
     const partition = partitionNameAt(this.#command, commandKeyOffset);
     const waitMs = this.#access.timeoutMs ?? settings.cas_contention_timeout_in_ms;
-    // If the keeper does not answer, the other replicas can still decide.
-    const turn = await takeTurn
-      .call(messaging, keeper, { partition, waitMs }, waitMs + turnMarginMs)
-      .catch(() => timestamps.next());
-    if (turn === null) throw noAnswer("too many statements contend for the partition");
-    this.#highestPromise = turn - 1;
-    try {
-      await work();
-    } finally {
-      endTurn.call(messaging, keeper, { partition, turn }, this.#timeoutMs).catch(() => {});
-    }
+    return turns.take(keeper, partition, waitMs, (turn) => {
+      this.#highestPromise = turn - 1;
+      return work();
+    });
   }
 
   async #tryRounds(decide: Decision): Promise<void> {
@@ -122,7 +117,7 @@ export class Proposer {
     const unfinished = unfinishedIn(promises.states);
     if (unfinished !== undefined) {
       const { isGranted } = await this.#poll({ kind: "accept", ballot: this.#ballot, value: unfinished });
-      if (isGranted) await this.#learn(spanOf(Uint8Array.fromBase64(unfinished)), "ANY");
+      if (isGranted) await this.#learn(spanOf(Uint8Array.fromBase64(unfinished)), this.#access.serialConsistency);
       return false;
     }
     const current = await this.#readAtQuorum();

@@ -7,6 +7,7 @@ import type { ByteSpan } from "../../model/byte-span.ts";
 import type { Completion } from "../../model/completion.ts";
 import { keepPage, type Page, type ReadCommand } from "../../model/data/read.ts";
 import { addCommandFlag, commandField, commandFields, commandFlags } from "../../model/data/read-command.ts";
+import { isFailure } from "../../model/errors.ts";
 import type { Timer } from "../../platform/env.ts";
 import type { CoordinatorContext } from "../context.ts";
 import { contentOf, enclose, envelopeFlags, setFlags } from "../replica/envelope.ts";
@@ -39,6 +40,7 @@ export class ReplicatedRead implements Gathering<Page | ByteSpan> {
   #firstAnswer: Page | undefined;
   #rows: Page | undefined;
   #differ = false;
+  #cause: unknown;
   #timer: Timer | undefined;
   readonly #startedAtMs: number;
   readonly #timeoutMs: number;
@@ -86,7 +88,10 @@ export class ReplicatedRead implements Gathering<Page | ByteSpan> {
     this.#differ ||= !agree(this.#firstAnswer, page);
     const isMet = this.#demand.isMetBy(this.#answered);
     if (!this.#rows && has(this.#askedForRows, index)) this.#rows = isMet ? page : keepPage(page);
-    if (!isMet) return;
+    if (!isMet) {
+      if (this.#pending === 0) this.#giveUp();
+      return;
+    }
     if (this.#rows && !this.#differ) this.#end().succeed(this.#rows);
     // With no replica left to bring the rows, those that sent digests are asked again.
     else if (this.#differ || (this.#pending & this.#askedForRows) === 0) this.#reconcile();
@@ -96,11 +101,13 @@ export class ReplicatedRead implements Gathering<Page | ByteSpan> {
     if (!this.#outcome) return;
     const version = staleVersionOf(error);
     this.#pending &= ~(1 << index);
+    this.#cause = error;
     if (this.#elapsedMs >= this.#timeoutMs) this.#spares = 0;
     if (version !== undefined) this.#end().wasStale(version, contentOf(this.#envelope));
     else if (this.#demand.isMetBy(this.#answered)) this.#reconcile();
     else if (!this.#demand.isMetBy(this.#answered | this.#pending | this.#spares)) {
-      this.#end().fail(this.#demand.shortfall("READ", this.#answered, error));
+      // A timeout waits for the other replicas, since clients decide by its count whether to try again.
+      if (this.#pending === 0 || !isFailure(error, "no-answer")) this.#giveUp();
     } else while (this.#outcome && !this.#demand.isMetBy(this.#answered | this.#pending)) this.#askSpare();
   }
 
@@ -139,6 +146,10 @@ export class ReplicatedRead implements Gathering<Page | ByteSpan> {
         else outcome.fail(this.#demand.shortfall("READ", 0, error));
       },
     );
+  }
+
+  #giveUp(): void {
+    this.#end().fail(this.#demand.shortfall("READ", this.#answered, this.#cause));
   }
 
   #end(): ReadOutcome {

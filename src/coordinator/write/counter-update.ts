@@ -40,6 +40,13 @@ export class CounterUpdate {
     }));
   }
 
+  /** As one update. The others must be of the same partition. */
+  with(others: readonly CounterUpdate[]): CounterUpdate {
+    if (others.length === 0) return this;
+    const increments = [this, ...others].flatMap((update) => update.increments);
+    return new CounterUpdate(this.#builders, this.#table, this.#partitionKey, increments, this.#nowSeconds);
+  }
+
   /** Owns its bytes. */
   readOf(increment: CounterIncrement): ReadCommand {
     const { column } = increment;

@@ -1,11 +1,13 @@
 /**
  * Counter updates go to one replica, their leader. It adds each to its own cell of the counter, syncs the new total,
  * and only then replicates it as an ordinary write, so a crash never makes it hand out a smaller total later.
+ * Updates that wait for the same partition are summed, so a hot counter costs one sync for many increments.
  */
 import { Procedure } from "../../cluster/messaging/procedure.ts";
 import { verbs } from "../../cluster/messaging/verbs.ts";
 import { completed } from "../../model/completion.ts";
 import type { Consistency } from "../../model/consistency.ts";
+import type { Mutation } from "../../model/data/builders.ts";
 import { joinMutations, partitionNameAt } from "../../model/data/mutation.ts";
 import { keepPage, type Page, type ReadCommand } from "../../model/data/read.ts";
 import { commandFields, commandKeyOffset, setCommandField } from "../../model/data/read-command.ts";
@@ -34,12 +36,21 @@ interface Forwarded {
   }[];
 }
 
+/** Updates on the same terms that have joined one which waits for its partition, and share its outcome. */
+interface Company {
+  readonly route: Route;
+  readonly joined: CounterUpdate[];
+  readonly outcome: Promise<void>;
+}
+
+const maxJoinedUpdates = 128;
 const leadCounterUpdate = new Procedure<Forwarded, void>(verbs.leadCounterUpdate);
 const replicationPolicy = { kind: "COUNTER", isAppliedHere: true } as const;
 
 export class Counters {
   readonly #context: WriteContext;
   readonly #partitions = new KeyedMutex();
+  readonly #waiting = new Map<string, Company>();
 
   constructor(context: WriteContext) {
     this.#context = context;
@@ -94,27 +105,47 @@ export class Counters {
     if (route) await this.#lead(route, update, request.consistency, request.timeoutMs);
   }
 
-  async #lead(route: Route, update: CounterUpdate, consistency: Consistency, timeoutMs: number): Promise<void> {
-    const { env, storage, messaging, timestamps } = this.#context;
-    const deadlineMs = env.clock.monotonicMs() + timeoutMs;
+  #lead(route: Route, update: CounterUpdate, consistency: Consistency, timeoutMs: number): Promise<void> {
+    const { clock } = this.#context.env;
     const partition = partitionNameAt(update.readOf(update.increments[0] as CounterIncrement), commandKeyOffset);
-    const totals = await this.#partitions.run(partition, async () => {
-      if (env.clock.monotonicMs() >= deadlineMs) throw noAnswer("the counter stayed busy");
-      const timestamp = timestamps.next();
-      const resolve = async (increment: CounterIncrement) =>
-        update.mutationOf(
-          increment,
-          await this.#readHere(route, update.readOf(increment), timeoutMs),
-          messaging.self.host,
-          timestamp,
-        );
-      const mutation = joinMutations(await Promise.all(update.increments.map(resolve)));
-      if (!this.#context.router.placementOf(mutation)) throw noAnswer("the table was dropped or truncated meanwhile");
-      await completed<void>((done) =>
-        storage.write(route.placement.table, route.tablet.id, mutation, true, timeoutMs, done),
-      );
-      return mutation;
-    });
+    const terms = `${consistency} ${timeoutMs} ${partition}`;
+    const company = this.#waiting.get(terms);
+    if (company?.route === route && company.joined.length < maxJoinedUpdates) {
+      company.joined.push(update);
+      return company.outcome;
+    }
+    const deadlineMs = clock.monotonicMs() + timeoutMs;
+    const joined: CounterUpdate[] = [];
+    const addAll = () => {
+      if (this.#waiting.get(terms)?.joined === joined) this.#waiting.delete(terms);
+      if (clock.monotonicMs() >= deadlineMs) throw noAnswer("the counter stayed busy");
+      return this.#addHere(route, update.with(joined), timeoutMs);
+    };
+    // The company must be listed before its turn can come.
+    const outcome = Promise.resolve()
+      .then(() => this.#partitions.run(partition, addAll))
+      .then((totals) => this.#replicate(route, totals, consistency, timeoutMs));
+    this.#waiting.set(terms, { route, joined, outcome });
+    return outcome;
+  }
+
+  /** Gives the new totals, once they are synced. */
+  async #addHere(route: Route, update: CounterUpdate, timeoutMs: number): Promise<Mutation> {
+    const { router, storage, messaging, timestamps } = this.#context;
+    const timestamp = timestamps.next();
+    const resolve = async (increment: CounterIncrement) => {
+      const current = await this.#readHere(route, update.readOf(increment), timeoutMs);
+      return update.mutationOf(increment, current, messaging.self.host, timestamp);
+    };
+    const totals = joinMutations(await Promise.all(update.increments.map(resolve)));
+    if (!router.placementOf(totals)) throw noAnswer("the table was dropped or truncated meanwhile");
+    await completed<void>((done) =>
+      storage.write(route.placement.table, route.tablet.id, totals, true, timeoutMs, done),
+    );
+    return totals;
+  }
+
+  async #replicate(route: Route, totals: Mutation, consistency: Consistency, timeoutMs: number): Promise<void> {
     const access: Access = { consistency, serialConsistency: "SERIAL", timeoutMs, misroutedTo: undefined };
     // The update has taken effect here, so it is too late to say Unavailable, which promises that it has not.
     await written(this.#context, totals, access, replicationPolicy).catch((error) => {

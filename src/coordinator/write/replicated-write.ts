@@ -7,7 +7,7 @@ import type { ByteSpan } from "../../model/byte-span.ts";
 import { type Completion, completed } from "../../model/completion.ts";
 import type { Mutation } from "../../model/data/builders.ts";
 import { isEmptyMutation, mutationKeyOffset } from "../../model/data/mutation.ts";
-import { noAnswer, type WriteKind } from "../../model/errors.ts";
+import { isFailure, noAnswer, type WriteKind } from "../../model/errors.ts";
 import type { CoordinatorContext } from "../context.ts";
 import type { Access } from "../coordinator.ts";
 import { contentOf, enclose, envelopeFlags } from "../replica/envelope.ts";
@@ -170,6 +170,8 @@ class ReplicatedWrite implements Gathering<unknown>, Completion<void> {
     if (!done || (this.#policy.awaitsAll && this.#pending !== 0)) return;
     const isMet = this.#demand.isMetBy(this.#acknowledged);
     if (!isMet && this.#demand.isMetBy(this.#acknowledged | this.#pending)) return;
+    // A timeout waits for the other replicas, since clients decide by its count whether to try again.
+    if (!isMet && this.#pending !== 0 && isFailure(this.#cause, "no-answer")) return;
     this.#done = undefined;
     if (isMet) done.succeed();
     else done.fail(this.#demand.shortfall(this.#policy.kind, this.#acknowledged, this.#cause));
