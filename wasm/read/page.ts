@@ -1,5 +1,6 @@
 /** The merge's sink for reads: it counts live rows against the limits, and writes them as the native protocol does. */
 import {
+  cutByte,
   partitionEndByte,
   partitionLength,
   pastPartitionByte,
@@ -138,8 +139,9 @@ export class Page {
     if (this.command.flags & entriesFlag) return this.appendEntry(bound);
     if (this.givesMutations) deletions.change(this.rows, bound.key, bound.keyLength, active);
     if (this.isPartitionFull) return this.ignore();
-    // A deleted partition counts once.
-    return terminatorOf(bound.key, bound.keyLength) === partitionEndByte ? Status.Continue : this.countTombstone();
+    // A deleted partition counts once. A page that ended at a cut would be cut again just past it, and so for ever.
+    const terminator = terminatorOf(bound.key, bound.keyLength);
+    return terminator === partitionEndByte || terminator === cutByte ? Status.Continue : this.countTombstone();
   }
 
   recordPosition(): void {
