@@ -2,9 +2,8 @@
  * Which stored cells a table's dropped columns take with them. A plain drop takes all cells of its id. A drop with
  * USING TIMESTAMP is a tombstone over the column: later cells stay, and show if the column is added again.
  */
+import { maxTimestamp } from "../timestamp.ts";
 import type { DroppedColumn, TableDefinition } from "./table.ts";
-
-const latestTimestamp = 2n ** 63n - 1n;
 
 /** What a rewrite does to the cells of one column. Plain data, so that it can cross shards. */
 export interface ColumnChange {
@@ -22,7 +21,7 @@ export function isAddedAgain(table: TableDefinition, { id }: DroppedColumn): boo
 /** The timestamp up to which a read passes over the cells of a dropped column. */
 export function hiddenUpTo(table: TableDefinition, dropped: DroppedColumn): bigint {
   const { upToTimestamp } = dropped;
-  return upToTimestamp !== undefined && isAddedAgain(table, dropped) ? BigInt(upToTimestamp) : latestTimestamp;
+  return upToTimestamp !== undefined && isAddedAgain(table, dropped) ? BigInt(upToTimestamp) : maxTimestamp;
 }
 
 /** Removes the cells that can never show again. */

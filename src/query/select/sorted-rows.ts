@@ -1,9 +1,10 @@
 /** ORDER BY across the partitions of an IN: keeps the best LIMIT rows seen so far, and gives them as one page. */
+
 import { unlimited } from "../../model/data/read.ts";
 import { invalid } from "../../model/errors.ts";
-import { comparatorOf } from "../../model/types/compare.ts";
 import type { Value } from "../../model/types/scalars.ts";
 import type { RowReader } from "../expression/evaluate.ts";
+import { storageOrderOf } from "../restrictions/storage-order.ts";
 import type { RowsResult } from "../result.ts";
 import type { BoundSelect } from "./bound-select.ts";
 import type { Ordering } from "./plan/plan.ts";
@@ -63,18 +64,7 @@ function sizeOf({ key, encoded }: SortedRow): number {
   return [...key, encoded].reduce((bytes, value) => bytes + valueOverheadBytes + (value?.length ?? 0), 0);
 }
 
-/** The row of a partition's static cells has a null key, which comes first in the order of storage. */
 function rowComparatorOf({ acrossPartitions, reversed }: Ordering) {
-  const columns = acrossPartitions.map(({ column }) => ({
-    compare: comparatorOf(column.type),
-    sign: column.descending ? -1 : 1,
-  }));
-  return (left: SortedRow, right: SortedRow): number => {
-    for (const [index, { compare, sign }] of columns.entries()) {
-      const [first, second] = [left.key[index], right.key[index]];
-      const order = first && second ? sign * compare(first, second) : Number(!second) - Number(!first);
-      if (order !== 0) return reversed ? -order : order;
-    }
-    return 0;
-  };
+  const compare = storageOrderOf(acrossPartitions.map(({ column }) => column));
+  return (left: SortedRow, right: SortedRow) => (reversed ? -1 : 1) * compare(left.key, right.key);
 }

@@ -1,14 +1,15 @@
 /** The read that comes before a write: of the values that conditions test, and of the lists that change in place. */
+
 import type { Builders } from "../../model/data/builders.ts";
 import { decodeElements, decodeRows, type Row } from "../../model/data/page-rows.ts";
 import { compileProjection } from "../../model/data/projection.ts";
 import { type Output, type Page, type Projection, type ReadCommand, unlimited } from "../../model/data/read.ts";
 import { findSorted } from "../../model/find-sorted.ts";
 import type { Column, Table } from "../../model/schema/table.ts";
-import { type Comparator, comparatorOf } from "../../model/types/compare.ts";
 import type { Value } from "../../model/types/scalars.ts";
 import type { BoundValues } from "../request.ts";
 import { bytesOfPart, type Key, loadClustering, loadPartitionKey } from "../restrictions/keys.ts";
+import { storageOrderOf } from "../restrictions/storage-order.ts";
 import type { BoundWrite } from "./bound-write.ts";
 import { readsList } from "./operation.ts";
 import type { WritePlan } from "./write-plan.ts";
@@ -72,14 +73,14 @@ export class PartitionRead {
   /** Valid as long as the page is. */
   decode(page: Page): StoredPartition {
     const rows = decodeRows(page, this.#columns.length + this.#lists.length);
-    const order = this.#table.clusteringKey.map(storageOrderOf);
+    const compare = storageOrderOf(this.#table.clusteringKey);
     const [first] = rows;
     const isShared = ({ kind }: Column) => kind === "partition_key" || kind === "static";
     return {
       staticRow: first && this.#view(first, isShared),
       row: (key, values) => {
         const wanted = key.map((part) => bytesOfPart(part, values));
-        const found = findSorted(rows, (row) => compareKeys(order, row, wanted));
+        const found = findSorted(rows, (row) => compare(row, wanted));
         return found && this.#view(found, () => true);
       },
     };
@@ -102,21 +103,4 @@ function listsReadBy({ operations }: WritePlan): Column[] {
 
 function readsRows(plan: WritePlan): boolean {
   return plan.condition?.readsRow || listsReadBy(plan).some(({ kind }) => kind === "regular");
-}
-
-function storageOrderOf({ type, descending }: Column): Comparator {
-  const compare = comparatorOf(type);
-  return descending ? (left, right) => compare(right, left) : compare;
-}
-
-/** A key that stops short, as in a compact table, sorts before the keys that go on from it. */
-function compareKeys(order: readonly Comparator[], left: readonly Value[], right: readonly Value[]): number {
-  for (const [position, compare] of order.entries()) {
-    const leftPart = left[position];
-    const rightPart = right[position];
-    if (!leftPart || !rightPart) return Number(Boolean(leftPart)) - Number(Boolean(rightPart));
-    const difference = compare(leftPart, rightPart);
-    if (difference !== 0) return difference;
-  }
-  return 0;
 }

@@ -1,8 +1,10 @@
 /** The USING clause of a write or a batch. An unset TTL or timestamp counts as not written. */
+
 import { readInt32 } from "../../model/byte-span.ts";
 import type { Timestamp } from "../../model/data/builders.ts";
 import { invalid } from "../../model/errors.ts";
 import { maxTtlSeconds } from "../../model/schema/table-options.ts";
+import { noTimestamp, readTimestamp } from "../../model/timestamp.ts";
 import { types } from "../../model/types/cql-type.ts";
 import type { QueryContext } from "../context.ts";
 import { locate, ValueSpan } from "../expression/evaluate.ts";
@@ -14,7 +16,6 @@ import type { Using } from "../syntax/ast/data-statements.ts";
 
 const secondsPerDay = 24 * 60 * 60;
 const maxTimestampLeadMs = 3 * secondsPerDay * 1000;
-const leastTimestamp = -(2n ** 63n);
 
 export class UsingClause {
   readonly #context: QueryContext;
@@ -41,6 +42,9 @@ export class UsingClause {
     if (span.length === unsetLength) return undefined;
     if (span.length <= 0) throw invalid(`Invalid ${span.length === nullLength ? "null" : "empty"} value of timestamp`);
     const timestamp = readTimestamp(span.bytes, span.start);
+    if (typeof timestamp === "bigint" && timestamp === noTimestamp) {
+      throw invalid(`Out of bound timestamp, must be greater than ${noTimestamp}`);
+    }
     const { settings, env } = this.#context;
     if (settings.restrict_future_timestamp && timestamp > (env.clock.nowMs() + maxTimestampLeadMs) * 1000) {
       throw invalid(`Timestamp ${timestamp} is more than 3 days into the future; timestamps are in microseconds`);
@@ -63,14 +67,4 @@ export class UsingClause {
   applyTimeout(values: BoundValues, request: Request): void {
     if (this.#timeout !== undefined) applyTimeout(this.#timeout, values, request);
   }
-}
-
-function readTimestamp(bytes: Uint8Array, start: number): Timestamp {
-  const high = readInt32(bytes, start);
-  const low = readInt32(bytes, start + 4) >>> 0;
-  const rounded = high * 2 ** 32 + low;
-  if (Number.isSafeInteger(rounded)) return rounded;
-  const exact = (BigInt(high) << 32n) | BigInt(low);
-  if (exact === leastTimestamp) throw invalid(`Out of bound timestamp, must be greater than ${leastTimestamp}`);
-  return exact;
 }

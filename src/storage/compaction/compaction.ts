@@ -2,14 +2,14 @@
  * Carries out one plan on a tablet. A tombstone goes only if nothing could still deliver what it covers. That leaves
  * the memtables and the other files to ask, for the commit log replays nothing that has been flushed.
  */
+
 import { purgesOf } from "../../model/schema/dropped-cells.ts";
+import { maxTimestamp } from "../../model/timestamp.ts";
 import type { Purge, RewriteJob } from "../sstable/rewrite.ts";
 import type { SSTable } from "../sstable/sstable.ts";
 import type { TabletStore } from "../tablet/tablet-store.ts";
 import type { Plan } from "./plan.ts";
 import { graceEndOf } from "./planner.ts";
-
-const maxTimestamp = 2n ** 63n - 1n;
 
 export function oldestOf(sources: readonly { readonly oldestTimestamp: bigint }[]): bigint {
   return sources.reduce(

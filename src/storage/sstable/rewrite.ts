@@ -2,6 +2,7 @@
 
 import { isFailure } from "../../model/errors.ts";
 import type { ColumnChange } from "../../model/schema/dropped-cells.ts";
+import { noTimestamp } from "../../model/timestamp.ts";
 import type { StorageContext } from "../context.ts";
 import type { HeldBlocks } from "../engine/block-loader.ts";
 import type { MergeSource } from "../engine/engine.ts";
@@ -13,7 +14,6 @@ import { SSTable } from "./sstable.ts";
 const runWorkBytes = 64 << 10;
 const sliceMsPerShare = 0.4;
 const maxRunsPerShare = 16;
-const noTimestamp = -(2n ** 63n);
 
 export interface RewriteJob extends FileJob {
   readonly sources: readonly MergeSource[];

@@ -23,10 +23,10 @@ BEGIN BATCH
 APPLY BATCH;
 
 .page 1
-SELECT k, v, count(*) FROM t;
-> k | v  | count
-> --+----+------
-> 1 | 10 | 6
+SELECT k, v, count(*), countRows() FROM t;
+> k | v  | count | count
+> --+----+-------+------
+> 1 | 10 | 6     | 6
 SELECT k, v, count(*), count(v), avg(v), max(v) - min(v) FROM t LIMIT 1;
 > k | v  | count | system.count(v) | system.avg(v) | system.max(v) - system.min(v)
 > --+----+-------+-----------------+---------------+------------------------------

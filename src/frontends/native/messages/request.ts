@@ -2,11 +2,13 @@
  * One request, from its frame to its answer. It is also its own bound values and its own completion, so an execution
  * allocates this object and the array of its spans, and nothing else.
  */
+
 import type { Tablet } from "../../../model/cluster/tablet-map.ts";
 import type { Completion } from "../../../model/completion.ts";
 import { type Consistency, consistencyLevels } from "../../../model/consistency.ts";
 import type { Timestamp } from "../../../model/data/builders.ts";
 import { protocolError } from "../../../model/errors.ts";
+import { maxTimestamp, noTimestamp, readTimestamp } from "../../../model/timestamp.ts";
 import { type BoundValues, nullLength, type Request, unsetLength } from "../../../query/request.ts";
 import type { Result } from "../../../query/result.ts";
 import type { BodyReader } from "../wire/body-reader.ts";
@@ -30,7 +32,6 @@ const parameterFlags = {
 
 const flagsBeforeVersion5 = 0x7f;
 const flagsOfBatches = ~0x0f;
-const leastTimestamp = -(2n ** 63n);
 const maxWarnings = 32;
 const noSpans: readonly number[] = [];
 
@@ -129,7 +130,7 @@ export class NativeRequest implements Request, BoundValues, Completion<Result> {
     if (flags & parameterFlags.pageSize) this.pageSize = Math.max(body.int(), 0);
     if (flags & parameterFlags.pagingState) this.pagingState = body.nullableBytes();
     if (flags & parameterFlags.serialConsistency) this.serialConsistency = readConsistency(body);
-    if (flags & parameterFlags.timestamp) this.timestamp = readTimestamp(body);
+    if (flags & parameterFlags.timestamp) this.timestamp = readDefaultTimestamp(body);
     if (flags & parameterFlags.keyspace) this.keyspace = body.string();
     if (flags & parameterFlags.nowSeconds) this.nowSeconds = body.int();
   }
@@ -162,10 +163,10 @@ function readConsistency(body: BodyReader): Consistency {
   return consistency;
 }
 
-function readTimestamp(body: BodyReader): Timestamp {
-  const timestamp = body.long();
-  if (typeof timestamp === "bigint" && timestamp === leastTimestamp) {
-    throw protocolError(`Out of bound timestamp, must be in [${leastTimestamp + 1n}, ${-leastTimestamp - 1n}]`);
+function readDefaultTimestamp(body: BodyReader): Timestamp {
+  const timestamp = readTimestamp(body.bytes, body.skip(8));
+  if (typeof timestamp === "bigint" && timestamp === noTimestamp) {
+    throw protocolError(`Out of bound timestamp, must be in [${noTimestamp + 1n}, ${maxTimestamp}]`);
   }
   return timestamp;
 }

@@ -46,14 +46,6 @@ export class BodyReader {
     return readInt32(this.bytes, this.skip(4));
   }
 
-  /** A `bigint` only beyond the safe integers. */
-  long(): number | bigint {
-    const high = this.int();
-    const low = this.int() >>> 0;
-    const value = high * 2 ** 32 + low;
-    return Number.isSafeInteger(value) ? value : (BigInt(high) << 32n) + BigInt(low);
-  }
-
   view(length: number): Uint8Array {
     const start = this.skip(length);
     return this.bytes.subarray(start, start + length);

@@ -1,5 +1,7 @@
 /** Takes stored entries apart, as `wasm/rows/` lays them out. Everything given back is a view of the input. */
+
 import type { Column, Table } from "../../schema/table.ts";
+import { noTimestamp } from "../../timestamp.ts";
 import { unpackTuple } from "../../types/composites.ts";
 import { type CqlType, types } from "../../types/cql-type.ts";
 import { dataViewOf, emptyValue } from "../../types/scalars.ts";
@@ -11,7 +13,6 @@ export const rowCellIds = { originalKey: 0, tombstone: 1, liveness: 2 } as const
 
 const headerBytes = 16;
 const tombstoneBytes = 12;
-const noTimestamp = -(2n ** 63n);
 const cellFlags = { dead: 1, expiring: 2, path: 4, ownTimestamp: 8 } as const;
 const cellFlagBits = 4;
 /** As in `wasm/keys/order.ts`. */

@@ -2,6 +2,7 @@
  * Turns stored entries into fragments. A source's part of a partition opens and closes with a fragment whether or not
  * anything is stored there; a partition's tombstone is stored as the bounds at its two ends.
  */
+
 import { clusteringOfRow, type Entry, type Tombstone, tombstoneAfter } from "../../../model/data/stored/entry.ts";
 import {
   decodeClustering,
@@ -11,9 +12,8 @@ import {
   weightOfBound,
 } from "../../../model/data/stored/key.ts";
 import type { Table } from "../../../model/schema/table.ts";
+import { noTimestamp } from "../../../model/timestamp.ts";
 import { rowMetadataJson, rowValueJson, tombstoneJson } from "./fragment-json.ts";
-
-export const noDeletion = -(2n ** 63n);
 
 export const regions = { partitionStart: 0, staticRow: 1, clustered: 2, partitionEnd: 3 } as const;
 
@@ -92,7 +92,7 @@ export class FragmentMaker {
 
   /** For a key at or after the last one taken, in the same partition and source. */
   placeAt(source: string, key: Uint8Array): FragmentPlace {
-    return { deletedThrough: noDeletion, range: undefined, ...this.#open, source, key };
+    return { deletedThrough: noTimestamp, range: undefined, ...this.#open, source, key };
   }
 
   #moveTo(key: Uint8Array, change: Partial<FragmentPlace> = {}): FragmentPlace {
@@ -103,7 +103,7 @@ export class FragmentMaker {
   #start(source: string, first: Entry): Fragment {
     const tombstone = first.key.at(-1) === terminators.partitionStart ? tombstoneAfter(first) : undefined;
     const key = keyInPartition(first.key, terminators.partitionStart);
-    this.#open = { source, key, deletedThrough: tombstone?.timestamp ?? noDeletion, range: undefined };
+    this.#open = { source, key, deletedThrough: tombstone?.timestamp ?? noTimestamp, range: undefined };
     const metadata = () => tombstoneJson(tombstone);
     return { ...this.#open, kind: "partition start", region: regions.partitionStart, metadata };
   }

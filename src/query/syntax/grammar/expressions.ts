@@ -151,6 +151,11 @@ function parseCall(tokens: Tokens, place: Place): Expression {
   if (form === "cast") return parseCast(tokens, place);
   if (place === "selector") {
     if (form === "count" && acceptWholeRows(tokens)) return { kind: "count-rows" };
+    if (form === "countrows" || form === "count_rows") {
+      tokens.expect("(");
+      tokens.expect(")");
+      return { kind: "count-rows" };
+    }
     if (form === "ttl" || form === "writetime" || form === "maxwritetime") {
       tokens.expect("(");
       const operand = parseSelector(tokens);
