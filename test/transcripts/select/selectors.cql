@@ -52,7 +52,7 @@ SELECT DISTINCT k FROM t WHERE k = 1 AND c = 1;
 SELECT k AS key FROM t WHERE key = 1;
 > Invalid: Undefined column name key in table ks.t
 SELECT k FROM t USING TIMEOUT 0ms;
-> ReadTimeout: Operation timed out: the request was given no time
+> ReadTimeout: Operation timed out - received only 0 responses from 1 CL=QUORUM: the request was given no time
 SELECT count(*) FROM t USING TIMEOUT 0ms;
 > ReadTimeout: Operation timed out for ks.t after 0 ms
 SELECT k FROM t USING TIMEOUT 1d;

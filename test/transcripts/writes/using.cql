@@ -80,7 +80,7 @@ SELECT writetime(v) FROM t WHERE k = 8;
 
 INSERT INTO t (k) VALUES (9) USING TIMEOUT 1h AND TTL 5;
 INSERT INTO t (k) VALUES (9) USING TIMEOUT 0ms;
-> WriteTimeout: Operation timed out: the request was given no time
+> WriteTimeout: Operation timed out - received only 0 responses from 1 CL=QUORUM: the request was given no time
 .bind ["<unset>"]
 INSERT INTO t (k) VALUES (9) USING TIMEOUT ?;
 > Invalid: Unexpected unset value for bind variable 0 ([timeout])
