@@ -5,12 +5,29 @@ import { readOptions } from "./options.ts";
 import { cassandraVersion } from "./peers/cassandra.ts";
 import { cassandra, messina } from "./peers/contenders.ts";
 import { markdownOf, type Result } from "./report.ts";
+import { backgroundWork } from "./workloads/background.ts";
+import { threeNodes } from "./workloads/cluster.ts";
+import { compression } from "./workloads/compression.ts";
+import { manyRows } from "./workloads/many-rows.ts";
+import { largePartition, queue } from "./workloads/partitions.ts";
 import { periodicPoints, syncedWrites } from "./workloads/point.ts";
 import { recovery } from "./workloads/recovery.ts";
 import { schemaChanges } from "./workloads/schema.ts";
 import { startUp } from "./workloads/start-up.ts";
 
-const workloads = [periodicPoints, syncedWrites, startUp, schemaChanges, recovery];
+const workloads = [
+  periodicPoints,
+  syncedWrites,
+  startUp,
+  schemaChanges,
+  recovery,
+  manyRows,
+  largePartition,
+  queue,
+  backgroundWork,
+  threeNodes,
+  compression,
+];
 
 const { only, scale, withCassandra, output } = readOptions(workloads.map(({ name }) => name));
 

@@ -15,7 +15,7 @@ export interface Workload {
 export interface Figure {
   readonly label: string;
   /** More is better for a rate, and less for the rest. A `count` describes the run, and is not compared. */
-  readonly unit: "ops/s" | "ms" | "MiB" | "count";
+  readonly unit: "ops/s" | "ms" | "MiB" | "%" | "count";
   /** One for each repetition. */
   readonly samples: readonly number[];
   /** Anything else that goes into the JSON. */
@@ -42,4 +42,8 @@ export interface Server extends Endpoint, AsyncDisposable {
 
 export function scaled(count: number, scale: number): number {
   return Math.ceil(count * scale);
+}
+
+export function single(label: string, unit: Figure["unit"], value: number): Figure {
+  return { label, unit, samples: [value] };
 }

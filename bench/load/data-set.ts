@@ -43,15 +43,15 @@ export class DataSet {
     };
   }
 
-  async create(server: Endpoint, { durable } = { durable: true }): Promise<void> {
+  async create(server: Endpoint, { durable = true, copies = 1 } = {}): Promise<void> {
     using connection = await Connection.open(server);
-    await connection.query(`${createKeyspace(this.#keyspace)} AND durable_writes = ${durable}`);
+    await connection.query(`${createKeyspace(this.#keyspace, copies)} AND durable_writes = ${durable}`);
     await connection.query(createTable(`${this.#keyspace}.data`));
   }
 }
 
-export function createKeyspace(name: string): string {
-  return `CREATE KEYSPACE ${name} WITH replication = {'class': 'NetworkTopologyStrategy', 'datacenter1': 1}`;
+export function createKeyspace(name: string, copies = 1): string {
+  return `CREATE KEYSPACE ${name} WITH replication = {'class': 'NetworkTopologyStrategy', 'datacenter1': ${copies}}`;
 }
 
 export function createTable(name: string): string {

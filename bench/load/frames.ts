@@ -4,16 +4,18 @@ export const headerBytes = 9;
 export const opcodes = { error: 0, startup: 1, query: 7, result: 8, prepare: 9, execute: 10 } as const;
 
 const version = 4;
-const consistencyOne = 1;
+export const consistencies = { one: 1, quorum: 4 } as const;
 const withValues = 1;
 const skipMetadata = 2;
+const withPageSize = 4;
+const withPagingState = 8;
 
 export function startupFrame(): Buffer {
   return frame(opcodes.startup, short(1), shortBytes(Buffer.from("CQL_VERSION")), shortBytes(Buffer.from("3.0.0")));
 }
 
 export function queryFrame(statement: string): Buffer {
-  return frame(opcodes.query, longBytes(Buffer.from(statement)), short(consistencyOne), Buffer.of(0));
+  return frame(opcodes.query, longBytes(Buffer.from(statement)), short(consistencies.one), Buffer.of(0));
 }
 
 export function prepareFrame(statement: string): Buffer {
@@ -21,10 +23,17 @@ export function prepareFrame(statement: string): Buffer {
 }
 
 /** The values are zeros of these lengths, each after its four-byte length, at the very end of the frame. */
-export function executeFrame(preparedId: Buffer, valueLengths: readonly number[]): Buffer {
-  const parameters = [short(consistencyOne), Buffer.of(withValues | skipMetadata), short(valueLengths.length)];
+export function executeFrame(preparedId: Buffer, valueLengths: readonly number[], consistency: number): Buffer {
+  const parameters = [short(consistency), Buffer.of(withValues | skipMetadata), short(valueLengths.length)];
   const values = valueLengths.map((length) => longBytes(Buffer.alloc(length)));
   return frame(opcodes.execute, shortBytes(preparedId), ...parameters, ...values);
+}
+
+/** Asks for one page of a statement that takes no values. */
+export function pageFrame(preparedId: Buffer, pageRows: number, pagingState: Buffer | undefined): Buffer {
+  const flags = skipMetadata | withPageSize | (pagingState ? withPagingState : 0);
+  const paging = [short(pageRows >>> 16), short(pageRows), ...(pagingState ? [longBytes(pagingState)] : [])];
+  return frame(opcodes.execute, shortBytes(preparedId), short(consistencies.one), Buffer.of(flags), ...paging);
 }
 
 /** The response at the start of the bytes, if all of it is there. */

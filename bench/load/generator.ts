@@ -1,7 +1,7 @@
 /** Runs one operation over many connections, each sending its next request as soon as one is answered. */
 import type { Endpoint } from "../../src/platform/env.ts";
 import { Connection } from "./connection.ts";
-import { executeFrame } from "./frames.ts";
+import { consistencies, executeFrame } from "./frames.ts";
 import { type Operation, Pipeline } from "./pipeline.ts";
 
 export interface Concurrency {
@@ -16,6 +16,7 @@ export const unpipelined: Concurrency = { connections: 64, depth: 1 };
 export interface Load {
   readonly operation: Operation;
   readonly concurrency: Concurrency;
+  readonly consistency?: keyof typeof consistencies;
   /** Gives the next item, or -1 to end. */
   readonly items: () => number;
   readonly onSuccess?: (item: number) => void;
@@ -34,7 +35,7 @@ const maxStallMs = 60_000;
 
 /** Rejects at the first wrong answer. */
 export async function generate(server: Endpoint, load: Load): Promise<Outcome> {
-  const { operation, concurrency, items, onSuccess, durationMs } = load;
+  const { operation, concurrency, items, onSuccess, durationMs, consistency = "one" } = load;
   const counts = { operations: 0, retries: 0 };
   let expired = false;
   const tally = {
@@ -49,7 +50,8 @@ export async function generate(server: Endpoint, load: Load): Promise<Outcome> {
   const pipelines: Pipeline[] = [];
   while (pipelines.length < concurrency.connections) {
     const connection = cleanUp.use(await Connection.open(server));
-    const template = executeFrame(await connection.prepare(operation.statement), operation.valueLengths);
+    const id = await connection.prepare(operation.statement);
+    const template = executeFrame(id, operation.valueLengths, consistencies[consistency]);
     pipelines.push(new Pipeline(connection, operation, template, concurrency.depth, tally));
   }
   const expire = () => {
