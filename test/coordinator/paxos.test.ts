@@ -1,6 +1,7 @@
 /** Paxos over three replicas, with each fault placed by hand. */
 import { expect, test } from "bun:test";
 import { verbs } from "../../src/cluster/messaging/verbs.ts";
+import { paxosStep } from "../../src/coordinator/paxos/acceptor.ts";
 import { decodeRows } from "../../src/model/data/page-rows.ts";
 import { storageError } from "../../src/model/errors.ts";
 import { range, readNumbers, rowMutation, writeRow } from "../support/storage/numbered-rows.ts";
@@ -115,4 +116,20 @@ test("keeps the contenders of one shard in line if their keeper is lost", async 
   const contend = (turn) => insertIfAbsent(rig, rig.nodes[1], turn % 2);
   expect((await rig.run(Promise.all(range(0, 100).map(contend)))).filter(Boolean)).toHaveLength(2);
   expect(steps).toBeLessThan(100 * 5);
+});
+
+test.each([
+  ["its metadata is behind", 99, 0],
+  ["its disk is slow", 1, 60],
+])("a replica keeps no step past its timeout while %s", async (_, version, writeMs) => {
+  const rig = await started();
+  const { storage, handlers } = rig.via;
+  const { clock } = rig.machine.env;
+  storage.write = (...terms) => clock.after(writeMs, () => terms.at(-1).succeed());
+  const messaging = { send: (_to, verb, request, _timeoutMs, reply) => handlers.get(verb)(request, reply) };
+  const step = { kind: "prepare", ballot: 1 };
+  const request = { storageId: rig.table.storageId, version, key: "AAAAAQ==", step, timeoutMs: 100 };
+  const startedAtMs = clock.monotonicMs();
+  await rig.run(Promise.allSettled(range(0, 50).map(() => paxosStep.call(messaging, undefined, request))));
+  expect(clock.monotonicMs() - startedAtMs).toBeWithin(100, 130);
 });

@@ -16,7 +16,7 @@ export const queueIds = { hints: firstQueueId, batchlog: firstQueueId + 1 } as c
 /** One for each shard that a node can have, so each shard has one of its own and any can inherit the others. */
 const queueTabletCount = 256;
 
-export function paxosIdOf(storageId: number): number {
+function paxosIdOf(storageId: number): number {
   return firstPaxosId + storageId;
 }
 

@@ -73,6 +73,7 @@ export class FragmentPage {
       ...spanOf(Buffer.concat(this.#rows)),
       rowCount: this.#rows.length,
       tombstoneCount: 0,
+      digest: 0,
       next: place && encodePosition(place, this.#rowsInPartition),
     };
   }
