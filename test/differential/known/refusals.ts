@@ -56,6 +56,7 @@ export const refusals = [
     /^BEGIN.* IF | IF s\d(?!.*\bv\d)/s,
   ),
   refusal("A column ordered twice", "messina", /^Invalid: Order by currently only/, /ORDER BY.*\b(c\d+) .*\b\1 /),
+  refusal("Null as a clustering bound", "messina", /^Invalid: Invalid null value/, /DELETE .*\bc\d+ [<>]=? null/s),
   refusal("A column set twice", "cassandra", /^SyntaxError: Multiple incompatible setting of column/),
   refusal("Internal errors", "cassandra", /^(ServerError|ReadFailure)/),
 ];
