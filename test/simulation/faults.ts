@@ -21,9 +21,11 @@ export class Faults {
   /** Nodes that are down, or on their way down or up. */
   readonly #busy = new Set<SimulatedNode>();
   readonly #restarts: Promise<void>[] = [];
+  readonly #endMs: number;
   #moves = 0;
 
-  constructor(cluster: SimulatedCluster, history: History) {
+  constructor(cluster: SimulatedCluster, history: History, endMs: number) {
+    this.#endMs = endMs;
     this.#cluster = cluster;
     this.#history = history;
     this.#random = cluster.simulation.random;
@@ -31,7 +33,7 @@ export class Faults {
   }
 
   /** Two strands, so that faults overlap. Resolves with the network whole and every node serving. */
-  async disturb(endMs: number): Promise<void> {
+  async disturb(): Promise<void> {
     const kinds = [
       () => this.#crash([this.#anyNode()]),
       () => this.#crash([this.#anyNode()]),
@@ -46,31 +48,40 @@ export class Faults {
     ];
     const chosen = [this.#random.pick(kinds), ...kinds.filter(() => this.#random.chance(0.6))];
     const strand = async () => {
-      for (await this.#lull(); this.#clock.monotonicMs() < endMs; await this.#lull()) await this.#random.pick(chosen)();
+      for (await this.#lull(); this.#leftMs > 0; await this.#lull()) await this.#random.pick(chosen)();
     };
     await Promise.all([strand(), strand()]);
     await Promise.all(this.#restarts);
   }
 
+  get #leftMs(): number {
+    return Math.max(0, Math.ceil(this.#endMs - this.#clock.monotonicMs()));
+  }
+
   /** Ends just after a beat has begun, when requests are in flight. */
   async #lull(): Promise<void> {
-    await sleep(this.#clock, this.#random.between(0, 2500));
+    await sleep(this.#clock, Math.min(this.#random.between(0, 2000), this.#leftMs));
     await nextBeat(this.#clock);
     await sleep(this.#clock, this.#random.fraction() ** 2 * 20);
   }
 
-  #lasting(what: string): Promise<void> {
-    const durationMs = this.#random.pick(durationsMs);
+  #lasting(what: string, begin?: (durationMs: number) => void): Promise<void> {
+    const durationMs = Math.min(this.#random.pick(durationsMs), this.#leftMs);
     this.#history.note(`FAULT for ${durationMs} ms: ${what}`);
+    begin?.(durationMs);
     return sleep(this.#clock, durationMs);
   }
 
+  /** Group 0's leader gets more than its share. */
   #anyNode(): SimulatedNode {
-    return this.#random.pick(this.#cluster.nodes);
+    const { nodes } = this.#cluster;
+    const leader = nodes.find(({ running }) => running && running.admin.cluster.leader() === running.admin.host);
+    return leader && this.#random.chance(0.3) ? leader : this.#random.pick(nodes);
   }
 
   async #crash(nodes: readonly SimulatedNode[]): Promise<void> {
     const victims = [...new Set(nodes)].filter((node) => !this.#busy.has(node));
+    if (victims.length === 0) return;
     const how = this.#random.pick(["crash", "crash", "kill"] as const);
     for (const node of victims) {
       this.#busy.add(node);
@@ -147,11 +158,8 @@ export class Faults {
     wires.conditions = {};
   }
 
-  async #freeze({ machine }: SimulatedNode): Promise<void> {
-    const durationMs = this.#random.pick(durationsMs);
-    this.#history.note(`FAULT for ${durationMs} ms: freeze ${machine.address}`);
-    machine.freeze(durationMs);
-    await sleep(this.#clock, durationMs);
+  #freeze({ machine }: SimulatedNode): Promise<void> {
+    return this.#lasting(`freeze ${machine.address}`, (durationMs) => machine.freeze(durationMs));
   }
 
   /** No fault in itself, but a node that lags must then catch up from a snapshot. */

@@ -4,11 +4,17 @@ import { simulate } from "./simulate.ts";
 import type { Tally } from "./traffic.ts";
 
 const maxViolationsShown = 3;
+const seedsPerProgressLine = 25;
 
 function parseSeeds(written: string): [number, number] {
   const [, first, last = first] = /^(\d{1,15})(?:\.\.(\d{1,15}))?$/.exec(written) ?? [];
   if (Number(first) <= Number(last)) return [Number(first), Number(last)];
   throw new InvalidArgumentError("Give a whole number, or a rising range such as 1..100.");
+}
+
+function cpuSeconds(): number {
+  const { user, system } = process.cpuUsage();
+  return (user + system) / 1e6;
 }
 
 const options = new Command("bun run simulate")
@@ -33,6 +39,7 @@ for (let seed = first; seed <= last && !(options.bail && failed.length > 0); see
     totals[name].attempted += attempted;
     totals[name].succeeded += succeeded;
   }
+  if (count > 0 && count % seedsPerProgressLine === 0) console.log(`${count} seeds run, ${failed.length} failed, ${cpuSeconds().toFixed(0)} CPU s`);
   if (violations.length > 0) failed.push(seed);
   if (violations.length > 0 || first === last) {
     console.log(`Seed ${seed} ${violations.length > 0 ? "FAILED" : "passed"}, with the digest ${digest}`);
@@ -40,11 +47,10 @@ for (let seed = first; seed <= last && !(options.bail && failed.length > 0); see
   for (const { check, message } of violations.slice(0, maxViolationsShown)) console.log(`  ${check}: ${message}`);
 }
 
-const { user, system } = process.cpuUsage();
 const shares = Object.entries(totals).map(([name, tally]) => `${name} ${tally.succeeded}/${tally.attempted}`);
 console.log(`Operations that succeeded under faults: ${shares.join(", ")}`);
 console.log(
-  `${count - failed.length} of ${count} seeds passed, at ${((user + system) / 1e6 / count).toFixed(2)} CPU s each`,
+  `${count - failed.length} of ${count} seeds passed, at ${(cpuSeconds() / count).toFixed(2)} CPU s each`,
 );
 if (failed.length > 0) console.log(`Replay one with: bun run simulate --seed ${failed[0]} --trace`);
 process.exit(failed.length > 0 ? 1 : 0);

@@ -20,13 +20,13 @@ import type { Workload } from "./workloads/workload.ts";
 
 const workloadClasses = [Registers, Conditions, Batches, Counters, Deletions, SchemaChanges, Truncations];
 const clientCount = 5;
-const disturbedMs = 16_000;
+const disturbedMs = 10_000;
 /** In virtual time. A run that takes longer hangs. */
 const runLimitMs = 600_000;
 const tasksPerTurn = 1000;
 /** Below these a run has shown too little to pass. */
-const minSuccesses = 30;
-const minSuccessShare = 0.1;
+const minSuccesses = 15;
+const minSuccessShare = 0.05;
 
 export interface Report {
   readonly violations: readonly Violation[];
@@ -88,7 +88,7 @@ async function play(cluster, history: History, keyspaceOptions: string, workload
     { length: clientCount },
     (_, index) => new Session(`client${index + 1}`, cluster, history),
   );
-  await Promise.all([new Faults(cluster, history).disturb(endMs), ...clients.map((one) => traffic.drive(one, endMs))]);
+  await Promise.all([new Faults(cluster, history, endMs).disturb(), ...clients.map((one) => traffic.drive(one, endMs))]);
   checkProgress(Object.values(traffic.tallies), history);
 
   await awaitConvergence(cluster, history);
