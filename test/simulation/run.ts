@@ -1,9 +1,10 @@
 /** `bun run simulate`: runs seeds, and exits with 1 if any breaks a promise. */
 import { Command, InvalidArgumentError } from "commander";
 import { simulate } from "./simulate.ts";
-import type { Tally } from "./traffic.ts";
+import { minSuccessShare, successShareOf, type Tally } from "./traffic.ts";
 
 const maxViolationsShown = 3;
+const minSeedsForShare = 10;
 const seedsPerProgressLine = 25;
 
 function parseSeeds(written: string): [number, number] {
@@ -39,7 +40,8 @@ for (let seed = first; seed <= last && !(options.bail && failed.length > 0); see
     totals[name].attempted += attempted;
     totals[name].succeeded += succeeded;
   }
-  if (count > 0 && count % seedsPerProgressLine === 0) console.log(`${count} seeds run, ${failed.length} failed, ${cpuSeconds().toFixed(0)} CPU s`);
+  if (count > 0 && count % seedsPerProgressLine === 0)
+    console.log(`${count} seeds run, ${failed.length} failed, ${cpuSeconds().toFixed(0)} CPU s`);
   if (violations.length > 0) failed.push(seed);
   if (violations.length > 0 || first === last) {
     console.log(`Seed ${seed} ${violations.length > 0 ? "FAILED" : "passed"}, with the digest ${digest}`);
@@ -49,8 +51,8 @@ for (let seed = first; seed <= last && !(options.bail && failed.length > 0); see
 
 const shares = Object.entries(totals).map(([name, tally]) => `${name} ${tally.succeeded}/${tally.attempted}`);
 console.log(`Operations that succeeded under faults: ${shares.join(", ")}`);
-console.log(
-  `${count - failed.length} of ${count} seeds passed, at ${(cpuSeconds() / count).toFixed(2)} CPU s each`,
-);
+console.log(`${count - failed.length} of ${count} seeds passed, at ${(cpuSeconds() / count).toFixed(2)} CPU s each`);
 if (failed.length > 0) console.log(`Replay one with: bun run simulate --seed ${failed[0]} --trace`);
-process.exit(failed.length > 0 ? 1 : 0);
+const isIdle = count >= minSeedsForShare && successShareOf(Object.values(totals)) < minSuccessShare;
+if (isIdle) console.log(`FAILED: less than ${minSuccessShare * 100}% of the operations succeeded`);
+process.exit(failed.length > 0 || isIdle ? 1 : 0);

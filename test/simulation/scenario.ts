@@ -13,11 +13,14 @@ export function drawScenario(random: SeededRandom): Scenario {
   const count = random.pick([3, 3, 3, 4, 5]);
   const eastCount = random.chance(0.25) ? count >> 1 : 0;
   const rackCount = random.between(1, 3);
+  // Without hints, replicas stay different until a read meets them.
+  const hinted_handoff_enabled = random.chance(0.6);
   const nodes = Array.from({ length: count }, (_, index) => ({
     dc: index < eastCount ? "east" : "west",
     rack: `rack${index % rackCount}`,
     smp: random.pick([1, 1, 2]),
     num_tokens: 1,
+    hinted_handoff_enabled,
     read_request_timeout_in_ms: 600,
     write_request_timeout_in_ms: 600,
   }));

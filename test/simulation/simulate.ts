@@ -24,9 +24,6 @@ const disturbedMs = 10_000;
 /** In virtual time. A run that takes longer hangs. */
 const runLimitMs = 600_000;
 const tasksPerTurn = 1000;
-/** Below these a run has shown too little to pass. */
-const minSuccesses = 15;
-const minSuccessShare = 0.05;
 
 export interface Report {
   readonly violations: readonly Violation[];
@@ -88,18 +85,21 @@ async function play(cluster, history: History, keyspaceOptions: string, workload
     { length: clientCount },
     (_, index) => new Session(`client${index + 1}`, cluster, history),
   );
-  await Promise.all([new Faults(cluster, history, endMs).disturb(), ...clients.map((one) => traffic.drive(one, endMs))]);
-  checkProgress(Object.values(traffic.tallies), history);
+  await Promise.all([
+    new Faults(cluster, history, endMs).disturb(),
+    ...clients.map((one) => traffic.drive(one, endMs)),
+  ]);
 
   await awaitConvergence(cluster, history);
   for (const workload of workloads) await workload.verify(operator);
   await compareReplicas(cluster, operator, history);
+  await checkRecovery(workloads, operator, history);
 }
 
-function checkProgress(tallies: readonly Tally[], history: History): void {
-  const attempted = tallies.reduce((sum, tally) => sum + tally.attempted, 0);
-  const succeeded = tallies.reduce((sum, tally) => sum + tally.succeeded, 0);
-  if (succeeded < Math.max(minSuccesses, attempted * minSuccessShare)) {
-    history.violate("progress", `Only ${succeeded} of ${attempted} operations succeeded`);
+/** Comes last, since new writes could cover up lost ones. Only a race for a name is a reason to refuse here. */
+async function checkRecovery(workloads: readonly Workload[], session: Session, history: History): Promise<void> {
+  for (const workload of [...workloads, ...workloads]) {
+    const { error } = await workload.step(session);
+    if (error && !/^(AlreadyExists|Invalid)/.test(error)) history.violate("progress", `${workload.name}: ${error}`);
   }
 }

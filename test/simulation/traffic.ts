@@ -15,6 +15,14 @@ export interface Tally {
   succeeded: number;
 }
 
+/** One unlucky seed may be down throughout, but several that do less than this have shown too little to pass. */
+export const minSuccessShare = 0.4;
+
+export function successShareOf(tallies: readonly Tally[]): number {
+  const sumOf = (field: keyof Tally) => tallies.reduce((sum, tally) => sum + tally[field], 0);
+  return sumOf("succeeded") / Math.max(1, sumOf("attempted"));
+}
+
 export function nextBeat(clock: Clock): Promise<void> {
   return sleep(clock, beatMs - (clock.monotonicMs() % beatMs));
 }
