@@ -42,6 +42,7 @@ export class Faults {
       () => this.#partition(),
       () => this.#cutOneWay(),
       () => this.#degrade(),
+      () => this.#flap(),
       () => this.#freeze(this.#anyNode()),
       () => this.#skew(this.#anyNode()),
       () => this.#snapshotMetadata(),
@@ -156,6 +157,19 @@ export class Faults {
     };
     await this.#lasting(`degrade the network to ${JSON.stringify(wires.conditions)}`);
     wires.conditions = {};
+  }
+
+  /** Breaks connections between the steps of single operations, for a few beats. */
+  async #flap(): Promise<void> {
+    const { wires } = this.#cluster.simulation;
+    this.#history.note("FAULT: flap");
+    for (let beats = 4; beats > 0 && this.#leftMs > 0; beats--) {
+      await nextBeat(this.#clock);
+      await sleep(this.#clock, this.#random.fraction() * 5);
+      wires.conditions = { resetChance: 0.12 };
+      await sleep(this.#clock, 15);
+      wires.conditions = {};
+    }
   }
 
   #freeze({ machine }: SimulatedNode): Promise<void> {

@@ -1,4 +1,7 @@
-/** Conditional statements and SERIAL reads on a few contended rows. Each row's history must be linearizable. */
+/**
+ * Conditional statements and SERIAL reads on a few contended rows. Each row's history must be linearizable. A change
+ * also leaves a mark that nothing overwrites, so one that timed out and was applied out of turn cannot stay hidden.
+ */
 import type { SeededRandom } from "../../support/simulated-env/seeded-random.ts";
 import { isLinearizable, type RegisterOperation } from "../checks/linearizability.ts";
 import type { History } from "../history.ts";
@@ -10,15 +13,17 @@ const operationsPerKey = 30;
 const absent = 0;
 
 interface Row {
-  readonly operations: RegisterOperation[];
+  readonly reads: RegisterOperation[];
+  /** By mark. */
+  readonly changes: Map<number, RegisterOperation>;
   /** The likeliest value, so that a fair share of conditions hold. */
   guess: number;
 }
 
 export class Conditions implements Workload {
   readonly name = "conditions";
-  readonly weight = 4;
-  readonly schema = ["CREATE TABLE ks.conditions (key int PRIMARY KEY, value int)"];
+  readonly weight = 6;
+  readonly schema = ["CREATE TABLE ks.conditions (key int PRIMARY KEY, value int, marks set<int>)"];
   readonly #random: SeededRandom;
   readonly #history: History;
   readonly #rows: Row[] = [];
@@ -31,30 +36,40 @@ export class Conditions implements Workload {
 
   async step(session: Session): Promise<Outcome> {
     const key = Math.floor(this.#steps++ / operationsPerKey);
-    this.#rows[key] ??= { operations: [], guess: absent };
+    this.#rows[key] ??= { reads: [], changes: new Map(), guess: absent };
     if (this.#random.chance(0.3))
       return this.#noteRead(key, await session.run(selectOf(key), { consistency: "SERIAL" }));
     const row = this.#rows[key];
     const from = row.guess;
-    const to = from !== absent && this.#random.chance(0.15) ? absent : this.#steps;
+    const mark = this.#steps;
+    const to = from !== absent && this.#random.chance(0.15) ? absent : mark;
     const consistency = this.#random.pick(["QUORUM", "QUORUM", "ONE", "ANY"] as const);
-    const outcome = await session.run(changeOf(key, from, to), { consistency, serialConsistency: "SERIAL" });
+    const outcome = await session.run(changeOf(key, from, to, mark), { consistency, serialConsistency: "SERIAL" });
     if (outcome.status === "refused") return outcome;
     if (outcome.rows[0]?.["[applied]"] === false) {
       if (valueIn(outcome) === from) this.#history.violate("linearizability", `Key ${key} refused a true condition`);
       return this.#noteRead(key, outcome);
     }
-    row.operations.push({ began: outcome.began, ended: outcome.ended, from, to });
+    row.changes.set(mark, { began: outcome.began, ended: outcome.ended, from, to });
     if (outcome.status === "ok") row.guess = to;
     return outcome;
   }
 
   async verify(session: Session): Promise<void> {
-    for (const [key, { operations }] of this.#rows.entries()) {
-      this.#noteRead(key, await session.mustRun(selectOf(key), { consistency: "SERIAL" }));
+    for (const [key, row] of this.#rows.entries()) {
+      const text = `SELECT value, toJson(marks) AS marks FROM ks.conditions WHERE key = ${key}`;
+      const last = this.#noteRead(key, await session.mustRun(text, { consistency: "SERIAL" }));
+      const marks: number[] = JSON.parse(String(last.rows[0]?.marks ?? null)) ?? [];
+      const violate = (why: string) => this.#history.violate("linearizability", `Key ${key} ${why}`);
+      if (!marks.every((mark) => row.changes.has(mark))) violate("bears the mark of a change that was not applied");
+      for (const [mark, change] of row.changes) {
+        if (marks.includes(mark)) row.changes.set(mark, { ...change, ended: Math.min(change.ended, last.ended) });
+        else if (change.ended < Infinity) violate(`lacks the mark of the change #${change.began}`);
+      }
+      const operations = [...row.reads, ...row.changes.values()];
       if (isLinearizable(absent, operations)) continue;
       const listed = operations.map(({ began, ended, from, to }) => `#${began}..${ended} ${from}->${to}`);
-      this.#history.violate("linearizability", `No order explains key ${key}: ${listed.join(", ")}`);
+      violate(`has no order that explains ${listed.join(", ")}`);
     }
   }
 
@@ -62,7 +77,7 @@ export class Conditions implements Workload {
     if (outcome.status !== "ok") return outcome;
     const row = this.#rows[key];
     row.guess = valueIn(outcome);
-    row.operations.push({ began: outcome.began, ended: outcome.ended, from: row.guess, to: row.guess });
+    row.reads.push({ began: outcome.began, ended: outcome.ended, from: row.guess, to: row.guess });
     return outcome;
   }
 }
@@ -70,8 +85,7 @@ export class Conditions implements Workload {
 const selectOf = (key: number) => `SELECT value FROM ks.conditions WHERE key = ${key}`;
 const valueIn = ({ rows }: Outcome) => Number(rows[0]?.value ?? absent);
 
-function changeOf(key: number, from: number, to: number): string {
-  if (from === absent) return `INSERT INTO ks.conditions (key, value) VALUES (${key}, ${to}) IF NOT EXISTS`;
-  if (to === absent) return `DELETE FROM ks.conditions WHERE key = ${key} IF value = ${from}`;
-  return `UPDATE ks.conditions SET value = ${to} WHERE key = ${key} IF value = ${from}`;
+function changeOf(key: number, from: number, to: number, mark: number): string {
+  const [before, after] = [from, to].map((value) => (value === absent ? "null" : value));
+  return `UPDATE ks.conditions SET value = ${after}, marks = marks + {${mark}} WHERE key = ${key} IF value = ${before}`;
 }
