@@ -1,8 +1,10 @@
 /** Typed calls between shards, as JSON, for everything off the data path. */
 import { type ByteSpan, spanOf, viewOf } from "../../model/byte-span.ts";
-import { completed, deliver } from "../../model/completion.ts";
+import { deliver } from "../../model/completion.ts";
 import type { Destination, Messaging } from "./messaging.ts";
 import type { Verb } from "./verbs.ts";
+
+const utf8 = new TextDecoder();
 
 export class Procedure<Request, Response> {
   readonly #verb: Verb;
@@ -13,12 +15,14 @@ export class Procedure<Request, Response> {
 
   serve(messaging: Messaging, handler: (request: Request) => Response | Promise<Response>): void {
     const answer = async (request: Request) => encode(await handler(request));
-    messaging.serve(this.#verb, (request, reply) => deliver(answer(decode(request)), reply));
+    messaging.serve(this.#verb, (request, reply) => deliver(answer(decode(textOf(request))), reply));
   }
 
   async call(messaging: Messaging, to: Destination, request: Request, timeoutMs = Infinity): Promise<Response> {
-    const send = messaging.send.bind(messaging, to, this.#verb, encode(request), timeoutMs);
-    return decode(await completed(send, (reply) => spanOf(new Uint8Array(viewOf(reply)))));
+    const text = await new Promise<string>((resolve, fail) => {
+      messaging.send(to, this.#verb, encode(request), timeoutMs, { succeed: (reply) => resolve(textOf(reply)), fail });
+    });
+    return decode(text);
   }
 
   /** Calls every shard of this node, the caller's too, and gives the answers in shard order. */
@@ -34,6 +38,10 @@ function encode(value: unknown): ByteSpan {
   return spanOf(Buffer.from(JSON.stringify({ value })));
 }
 
-function decode<Value>(message: ByteSpan): Value {
-  return JSON.parse(new TextDecoder().decode(viewOf(message))).value;
+function decode<Value>(text: string): Value {
+  return JSON.parse(text).value;
+}
+
+function textOf(message: ByteSpan): string {
+  return utf8.decode(viewOf(message));
 }
