@@ -103,11 +103,11 @@ describe("clustering keys, prefix bounds and set elements keep the order of", ()
   const withValues = (type) => fc.tuple(fc.constant(type), valuesOf(type));
 
   test.each(keyableTypes.map((type) => [type.kind, type]))("%s", (_, type) => {
-    fc.assert(fc.property(withValues(type), fc.boolean(), check), { seed: 1, numRuns: 40 });
+    return fc.assert(fc.property(withValues(type), fc.boolean(), check), { seed: 1, numRuns: 40 });
   });
 
   test("frozen collections, tuples and vectors", () => {
-    fc.assert(fc.property(compositeType.chain(withValues), fc.boolean(), check), { seed: 2, numRuns: 300 });
+    return fc.assert(fc.property(compositeType.chain(withValues), fc.boolean(), check), { seed: 2, numRuns: 300 });
   }, 60_000);
 });
 
@@ -127,7 +127,7 @@ describe("partition keys", () => {
 
   test("hash to the tokens that a driver computes", () => {
     const matches = (key) => expect(tokenOf([key])).toBe(tokenizer.hash(Buffer.from(key)).getValue().toString());
-    fc.assert(
+    return fc.assert(
       fc.property(fc.uint8Array({ minLength: 1, maxLength: 70, size: "max" }), (key) => void matches(key)),
       { seed: 3, numRuns: 500 },
     );

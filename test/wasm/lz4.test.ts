@@ -36,7 +36,7 @@ test("each reads what the other wrote", () => {
     expect(Buffer.from(library.decompressBlock(compress(plain), plain.length))).toEqual(plain);
     expect(decompress(library.compressBlock(plain), plain.length)).toEqual(plain);
   };
-  fc.assert(fc.property(input, roundTrips), { seed: 1, numRuns: 300 });
+  return fc.assert(fc.property(input, roundTrips), { seed: 1, numRuns: 300 });
 });
 
 test("repeats shrink", () => {
@@ -52,5 +52,5 @@ test("a cut or garbled block never writes past its target and the slack", () => 
     decompress(block, plain.length);
     expect(fence.every((value) => value === 0xaa)).toBe(true);
   };
-  fc.assert(fc.property(input, fc.nat(), fc.nat(255), staysInside), { seed: 2, numRuns: 300 });
+  return fc.assert(fc.property(input, fc.nat(), fc.nat(255), staysInside), { seed: 2, numRuns: 300 });
 });

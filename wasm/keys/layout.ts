@@ -1,6 +1,7 @@
 /**
  * A key is `token | partition key length | partition key | clustering components | terminator`, ordered by `memcmp`.
  * The byte that follows the partition key, or a whole component, is one of these.
+ * The host supplies the bounds of a prefix, 0x20 before it and 0x60 after.
  */
 import { loadBigEndian } from "../memory/bytes";
 
@@ -11,13 +12,11 @@ export const partitionKeyOffset: usize = tokenBytes + 2;
 export const cutByte: u32 = 0x00;
 export const partitionStartByte: u32 = 0x01;
 export const staticRowByte: u32 = 0x10;
-export const beforePrefixByte: u32 = 0x20;
 export const rowByte: u32 = 0x38;
 export const nullComponentByte: u32 = 0x3e;
 export const emptyComponentByte: u32 = 0x3f;
 export const componentByte: u32 = 0x40;
 export const emptyDescendingComponentByte: u32 = 0x41;
-export const afterPrefixByte: u32 = 0x60;
 export const partitionEndByte: u32 = 0xfe;
 /** Never stored: a read that is past everything in the partition. */
 export const pastPartitionByte: u32 = 0xff;

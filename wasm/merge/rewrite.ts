@@ -32,7 +32,7 @@ class ColumnChange {
 }
 
 @unmanaged
-export class Rewrite {
+class Rewrite {
   /** Of the current run. */
   writer: SSTableWriter;
   purge: Purge;
