@@ -22,7 +22,9 @@ const options = program
   .parse()
   .opts();
 
-const manual = await Bun.file(new URL("../../docs/compatibility.md", import.meta.url)).text();
+const page = await Bun.file(new URL("../../docs/compatibility.md", import.meta.url)).text();
+// The formatter pads the cells of a table.
+const manual = page.replaceAll(/ +/g, " ");
 for (const { name } of knownDifferences) {
   if (!manual.includes(`\n| ${name} |`)) program.error(`docs/compatibility.md does not list "${name}"`);
 }
