@@ -17,9 +17,15 @@ const turnMs = 500;
 /** The time for the answer of a turn that did not come to travel back. */
 const marginMs = 100;
 
-/** Answers with a timestamp that names the turn and serves as its ballot; with null if it did not come in time. */
-const takeTurn = new Procedure<{ partition: string; waitMs: number }, number | null>(verbs.takeTurn);
-const endTurn = new Procedure<{ partition: string; turn: number }, void>(verbs.endTurn);
+/** The ticket is the proposer's own, so that it can also give up a turn of which it has not heard. */
+interface Claim {
+  readonly partition: string;
+  readonly ticket: string;
+}
+
+/** Answers with a timestamp that serves as the turn's ballot; with null if it did not come in time. */
+const takeTurn = new Procedure<Claim & { waitMs: number }, number | null>(verbs.takeTurn);
+const endTurn = new Procedure<Claim, void>(verbs.endTurn);
 
 type Work = (turn: number) => Promise<void>;
 
@@ -36,8 +42,8 @@ export class Turns {
   }
 
   serve(): void {
-    takeTurn.serve(this.#context.messaging, ({ partition, waitMs }) => this.#kept.join(partition, waitMs));
-    endTurn.serve(this.#context.messaging, ({ partition, turn }) => this.#kept.end(partition, turn));
+    takeTurn.serve(this.#context.messaging, ({ waitMs, ...claim }) => this.#kept.join(claim, waitMs));
+    endTurn.serve(this.#context.messaging, (claim) => this.#kept.end(claim));
   }
 
   stop(): void {
@@ -48,21 +54,22 @@ export class Turns {
   /** Each of the two lines may take `waitMs`. */
   take(keeper: ShardAddress, partition: string, waitMs: number, work: Work): Promise<void> {
     const { host, shard } = this.#context.messaging.self;
-    if (keeper.host === host && keeper.shard === shard) return this.#kept.run(partition, waitMs, work);
-    return this.#outgoing.run(partition, waitMs, () => this.#takeAt(keeper, partition, waitMs, work));
+    const claim = { partition, ticket: `${host} ${shard} ${this.#context.timestamps.next()}` };
+    if (keeper.host === host && keeper.shard === shard) return this.#kept.run(claim, waitMs, work);
+    return this.#outgoing.run(claim, waitMs, () => this.#takeAt(keeper, claim, waitMs, work));
   }
 
-  async #takeAt(keeper: ShardAddress, partition: string, waitMs: number, work: Work): Promise<void> {
+  async #takeAt(keeper: ShardAddress, claim: Claim, waitMs: number, work: Work): Promise<void> {
     const { messaging, timestamps } = this.#context;
     // If the keeper does not answer, the other replicas can still decide.
     const turn = await takeTurn
-      .call(messaging, keeper, { partition, waitMs }, waitMs + marginMs)
+      .call(messaging, keeper, { ...claim, waitMs }, waitMs + marginMs)
       .catch(() => timestamps.next());
     if (turn === null) throw contended();
     try {
       await work(turn);
     } finally {
-      endTurn.call(messaging, keeper, { partition, turn }, turnMs).catch(() => {});
+      endTurn.call(messaging, keeper, claim, turnMs).catch(() => {});
     }
   }
 }
@@ -72,9 +79,10 @@ const contended = () => noAnswer("too many statements contend for the partition"
 type Waiter = (turn: number | null) => void;
 
 interface Line {
-  turn: number;
-  expiry: Timer | undefined;
-  readonly waiting: Set<Waiter>;
+  readonly holder: string;
+  readonly expiry: Timer;
+  /** By ticket. */
+  readonly waiting: Map<string, Waiter>;
 }
 
 class Lines {
@@ -85,56 +93,59 @@ class Lines {
     this.#context = context;
   }
 
-  async run(partition: string, waitMs: number, work: Work): Promise<void> {
-    const turn = await this.join(partition, waitMs);
+  async run(claim: Claim, waitMs: number, work: Work): Promise<void> {
+    const turn = await this.join(claim, waitMs);
     if (turn === null) throw contended();
     try {
       await work(turn);
     } finally {
-      this.end(partition, turn);
+      this.end(claim);
     }
   }
 
   dismiss(): void {
     for (const { expiry, waiting } of this.#lines.values()) {
-      expiry?.cancel();
-      for (const waiter of waiting) waiter(null);
+      expiry.cancel();
+      for (const waiter of waiting.values()) waiter(null);
     }
     this.#lines.clear();
   }
 
-  join(partition: string, waitMs: number): number | Promise<number | null> {
-    const line = this.#lines.get(partition);
-    if (!line) return this.#grant(partition, { turn: 0, expiry: undefined, waiting: new Set() });
+  join(claim: Claim, waitMs: number): number | Promise<number | null> {
+    const line = this.#lines.get(claim.partition);
+    if (!line) return this.#grant(claim, new Map());
     return new Promise((resolve) => {
       const timer = this.#context.env.clock.after(waitMs, () => {
-        line.waiting.delete(waiter);
+        line.waiting.delete(claim.ticket);
         resolve(null);
       });
       const waiter: Waiter = (turn) => {
         timer.cancel();
         resolve(turn);
       };
-      line.waiting.add(waiter);
+      line.waiting.set(claim.ticket, waiter);
     });
   }
 
-  end(partition: string, turn: number): void {
+  end({ partition, ticket }: Claim): void {
     const line = this.#lines.get(partition);
-    if (line?.turn !== turn) return;
-    line.expiry?.cancel();
+    if (!line) return;
+    const { holder, expiry, waiting } = line;
+    waiting.get(ticket)?.(null);
+    waiting.delete(ticket);
+    if (holder !== ticket) return;
+    expiry.cancel();
     this.#lines.delete(partition);
-    const [next] = line.waiting;
+    const [next] = waiting;
     if (!next) return;
-    line.waiting.delete(next);
-    next(this.#grant(partition, line));
+    const [nextTicket, waiter] = next;
+    waiting.delete(nextTicket);
+    waiter(this.#grant({ partition, ticket: nextTicket }, waiting));
   }
 
-  #grant(partition: string, line: Line): number {
-    const turn = this.#context.timestamps.next();
-    line.turn = turn;
-    line.expiry = this.#context.env.clock.after(turnMs, () => this.end(partition, turn));
-    this.#lines.set(partition, line);
-    return turn;
+  #grant(claim: Claim, waiting: Line["waiting"]): number {
+    const expiry = this.#context.env.clock.after(turnMs, () => this.end(claim));
+    this.#lines.set(claim.partition, { holder: claim.ticket, expiry, waiting });
+    return this.#context.timestamps.next();
   }
 }
