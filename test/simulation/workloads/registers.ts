@@ -31,6 +31,8 @@ export class Registers implements Workload {
   readonly #random: SeededRandom;
   readonly #history: History;
   readonly #registers: Register[] = [];
+  /** Keys with a write that may have reached only a minority. Reads keep returning to them. */
+  readonly #doubtful: number[] = [];
   #lastValue = 0;
 
   constructor(random: SeededRandom, history: History) {
@@ -42,6 +44,8 @@ export class Registers implements Workload {
     const key = Math.floor(this.#lastValue / writesPerKey) + this.#random.between(0, openKeys - 1);
     while (this.#registers.length <= key) this.#registers.push(new Register());
     if (this.#random.chance(0.45)) return this.#write(session, key);
+    if (this.#doubtful.length > 0 && this.#random.chance(0.6))
+      return this.#read(session, this.#random.pick(this.#doubtful));
     return this.#read(session, Math.max(0, key - this.#random.between(0, openKeys)));
   }
 
@@ -62,6 +66,7 @@ export class Registers implements Workload {
       `UPDATE ks.registers USING TIMESTAMP ${value} SET value = ${value}, padding = ? WHERE key = ${key}`,
       { consistency, values: [Buffer.from(padding)] },
     );
+    if (outcome.status === "unknown") this.#doubtful.push(key);
     if (outcome.status === "refused") register.attempted.delete(value);
     if (outcome.status !== "ok") return outcome;
     register.acknowledged = Math.max(register.acknowledged, value);
