@@ -10,6 +10,8 @@ export interface Env {
   readonly disk: Disk;
   readonly network: Network;
   readonly log: Logger;
+  /** A hint, for a large, page-aligned region that is read at random: it spares most misses of the TLB. */
+  readonly adviseHugePages?: (memory: Uint8Array) => void;
 }
 
 export interface Clock {

@@ -30,6 +30,9 @@ import { WaitingRead } from "./tablet/waiting-read.ts";
 /** Of the memory budget, what the reads that wait for the disk may hold. */
 const waitingReadsShare = 0.03;
 
+/** The start of the engine's memory keeps small pages, so that a node with little data stays small. */
+const smallHeapBytes = 16 << 20;
+
 export interface StorageDependencies {
   readonly env: Env;
   readonly settings: StorageSettings;
@@ -56,6 +59,7 @@ export class Storage {
 
   /** Opens the tablets and replays the last run's logs into them. Writes are taken only after `start`. */
   static async open(dependencies: StorageDependencies): Promise<Storage> {
+    dependencies.env.adviseHugePages?.(dependencies.engine.heap.bytes.subarray(smallHeapBytes));
     const storage = new Storage(dependencies);
     try {
       await recover(storage.#context, storage.#stores, storage.#flusher, dependencies.metadata.current);

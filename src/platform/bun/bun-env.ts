@@ -7,7 +7,14 @@ import { loadSystemCalls, type SystemCalls } from "./system-calls.ts";
 
 /** Without system calls, the portable paths are taken. */
 export function createBunEnv(log: Logger, systemCalls: SystemCalls = loadSystemCalls()): Env {
-  return { clock, random, disk: new BunDisk(systemCalls), network: new BunNetwork(systemCalls, log), log };
+  return {
+    clock,
+    random,
+    disk: new BunDisk(systemCalls),
+    adviseHugePages: systemCalls.adviseHugePages,
+    network: new BunNetwork(systemCalls, log),
+    log,
+  };
 }
 
 /** `setTimeout` fires at once for anything longer. */

@@ -10,12 +10,13 @@ export interface SystemCalls {
   tryLock?(descriptor: number): boolean | undefined;
   /** A second descriptor for the same connection; negative on failure. */
   duplicate?(descriptor: number): number;
+  adviseHugePages?(memory: Uint8Array): void;
   /** Whether a socket could be bound exclusively. It never listens. */
   canBind?(address: string, port: number): boolean;
 }
 
 export function loadSystemCalls(): SystemCalls {
-  if (process.platform === "linux") return { ...posixCalls(linux), ...linuxCalls(), canBind };
+  if (process.platform === "linux") return { ...posixCalls(linux), ...linuxCalls(), canBind, adviseHugePages };
   return process.platform === "darwin" ? posixCalls(darwin) : {};
 }
 
@@ -67,6 +68,13 @@ function linuxCalls(): SystemCalls {
       return count >= 0 || lastError() === linux.wouldBlock ? "would-wait" : "unsupported";
     },
   };
+}
+
+const useHugePages = 14; // MADV_HUGEPAGE
+
+function adviseHugePages(memory: Uint8Array): void {
+  const calls = bind(linux, { madvise: { args: ["ptr", "usize", "i32"], returns: "i32" } });
+  calls?.madvise(memory, memory.length, useHugePages);
 }
 
 const addressFamilies = { v4: { number: 2, addressOffset: 4 }, v6: { number: 10, addressOffset: 8 } };
