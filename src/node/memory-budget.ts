@@ -26,3 +26,8 @@ export function engineBytesFor(memoryBytes: number, shardCount: number): number 
   const spare = (memoryBytes - processBytes) / shardCount - shardRuntimeBytes - shardHeadroomBytes;
   return Math.min(maxEngineBytes, Math.round((spare * (1 - headroomShare)) / mebibyte) * mebibyte);
 }
+
+/** What one shard's thread may leave uncollected. The rest of its headroom is for requests in flight. */
+export function garbageBytesFor(memoryBytes: number, shardCount: number): number {
+  return (shardHeadroomBytes + engineBytesFor(memoryBytes, shardCount) * headroomShare) / 2;
+}

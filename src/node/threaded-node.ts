@@ -3,10 +3,12 @@ import { availableParallelism, totalmem } from "node:os";
 import { dirname, join } from "node:path";
 import { serveAdmin } from "../frontends/admin/server.ts";
 import { createBunEnv } from "../platform/bun/bun-env.ts";
+import { paceGarbage } from "../platform/bun/garbage-pacer.ts";
 import { ShardThreads } from "../platform/bun/shard-threads.ts";
 import type { Logger } from "../platform/logger.ts";
 import { type Assignment, resolveConfiguration } from "./configuration/resolve.ts";
 import { consoleLog } from "./console-log.ts";
+import { garbageBytesFor } from "./memory-budget.ts";
 import { type RunningNode, startNode } from "./node.ts";
 import type { ShardAssignment } from "./shard.ts";
 
@@ -25,12 +27,13 @@ export async function startThreadedNode(
 ): Promise<ThreadedNode> {
   const memoryBytes = Math.min(totalmem(), process.constrainedMemory() || Infinity);
   const configuration = resolveConfiguration(assignments, { cores: availableParallelism(), memoryBytes });
-  const { smp, default_log_level } = configuration.settings;
+  const { smp, memory, default_log_level } = configuration.settings;
   const files = programFiles();
   const { promise: crashed, reject } = Promise.withResolvers<never>();
   const otherShards = new ShardThreads<ShardAssignment>(files.worker, smp, (shard, reason) =>
     reject(new Error(`Shard ${shard} crashed: ${reason}`)),
   );
+  const stopPacing = paceGarbage(garbageBytesFor(memory, smp));
   try {
     const log = consoleLog(0, default_log_level);
     const node = startNode(
@@ -43,8 +46,10 @@ export async function startThreadedNode(
       },
       configuration,
     );
-    return { ...(await Promise.race([node, crashed])), log, crashed };
+    const running = await Promise.race([node, crashed]);
+    return { ...running, stop: () => running.stop().finally(stopPacing), log, crashed };
   } catch (error) {
+    stopPacing();
     await otherShards.stop();
     throw error;
   }
