@@ -11,9 +11,9 @@ import { type FileJob, FileWriter } from "./file-writer.ts";
 import { SSTable } from "./sstable.ts";
 
 /** A slice is a number of runs, and the clock is read between them: codecs differ a hundredfold in speed. */
-const runWorkBytes = 64 << 10;
+const runWorkBytes = 32 << 10;
 const sliceMsPerShare = 0.4;
-const maxRunsPerShare = 16;
+const maxRunsPerShare = 32;
 
 export interface RewriteJob extends FileJob {
   readonly sources: readonly MergeSource[];
