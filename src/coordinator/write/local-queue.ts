@@ -56,7 +56,7 @@ export class LocalQueues {
     return this.#placementOnceUsed;
   }
 
-  /** Resolves when the item is as durable as any write. */
+  /** Resolves when the item is as durable as a plain write. */
   async append(name: string, value: Uint8Array): Promise<QueueEntry> {
     const { engine, timestamps } = this.#context;
     const id = Buffer.alloc(12);
