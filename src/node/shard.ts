@@ -128,7 +128,15 @@ export class Shard {
       node: createInspector(this.#assignment.plan, this.#configuration, messaging, () => this.#ports),
       maintenance,
       snapshots: new Snapshots(
-        { env, dataDirectory, metadata, liveness: peers, maintenance, describe: describeTableWithTypes },
+        {
+          env,
+          host: messaging.self.host,
+          dataDirectory,
+          metadata,
+          liveness: peers,
+          maintenance,
+          describe: describeTableWithTypes,
+        },
         messaging,
       ),
       timeUuids: new TimeUuidSource(env.random),

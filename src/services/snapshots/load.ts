@@ -5,6 +5,7 @@
 import { join } from "node:path";
 import { invalid } from "../../model/errors.ts";
 import { Table } from "../../model/schema/table.ts";
+import { boundsWithin, type OutsideFile } from "../../storage/tablet/adoption.ts";
 import { tableDirectoryOf } from "../../storage/tablet/directories.ts";
 import { mapColumns } from "./column-mapping.ts";
 import { requirePlacement, type SnapshotContext } from "./context.ts";
@@ -63,4 +64,18 @@ async function load(context: SnapshotContext, storageId: number, { path, manifes
   await maintenance.onEveryShard("verifyFiles", files);
   await maintenance.onEveryShard("adoptFiles", { storageId, files, columnChanges: mapping() });
   env.log.info("snapshots", `Loaded ${files.length} files from ${path}`);
+  const foreignCount = countForeign(context, storageId, files);
+  if (foreignCount > 0) {
+    env.log.warn(
+      "snapshots",
+      `${foreignCount} files from ${path} reach into tablets that this node lacks: load them on the other nodes too`,
+    );
+  }
+}
+
+/** A load succeeds without the rows of other nodes' tablets, which the operator must not take for a whole restore. */
+function countForeign(context: SnapshotContext, storageId: number, files: readonly OutsideFile[]): number {
+  const { tablets } = requirePlacement(context, storageId).tablets;
+  const foreign = tablets.filter(({ replicas }) => !replicas.some(({ host }) => host === context.host));
+  return files.filter((file) => foreign.some((tablet) => boundsWithin(tablet, file))).length;
 }
