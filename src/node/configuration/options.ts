@@ -153,7 +153,7 @@ export const options = {
   developer_mode: ignored(boolean, false, "There are no hardware checks to relax."),
   overprovisioned: ignored(boolean, false, "Shards neither poll nor pin themselves to cores."),
   experimental_features: ignored(list, [], "Every feature is always on."),
-  auto_bootstrap: ignored(boolean, true, "A node always takes its share of the data."),
+  auto_bootstrap: ignored(boolean, true, "A new node holds only tables created after it joined."),
   consistent_cluster_management: ignored(boolean, true, "Metadata always changes through Raft."),
   skip_wait_for_gossip_to_settle: ignored(integer(-1), -1, "A node waits only until it knows who is alive."),
   endpoint_snitch: ignored(text, "SimpleSnitch", "The options dc and rack place a node."),
