@@ -24,7 +24,13 @@ describe("with system calls", () => {
   testEnvContract(within(systemCalls), { canDetach: process.platform !== "win32", socketOverflowBytes });
 
   test.if(process.platform === "linux")("Linux has them all", () => {
-    expect(Object.keys(systemCalls).sort()).toEqual(["canBind", "duplicate", "readCached", "tryLock"]);
+    expect(Object.keys(systemCalls).sort()).toEqual([
+      "adviseHugePages",
+      "canBind",
+      "duplicate",
+      "readCached",
+      "tryLock",
+    ]);
   });
 });
 
