@@ -36,7 +36,7 @@ for (const signal of ["SIGINT", "SIGTERM"]) process.once(signal, () => interrupt
 const tally = new Tally();
 const peer = await startCassandra({ address: options.address, quick: true });
 try {
-  await using node = await NodeProcess.start({ commitlog_sync: "periodic" });
+  await using node = await NodeProcess.start({ commitlog_sync: "periodic", restrict_future_timestamp: false });
   const servers = { node, messina: await Session.open(node), cassandra: await Session.open(peer) };
   let nextSeed = options.seed;
   const runScenarios = async () => {
