@@ -54,9 +54,16 @@ async function askBoth(servers: Servers, step: Step, encoder: Encoder, startSeco
     servers.cassandra.ask(sent.text, parameters),
   ]);
   const exchange = { text, messina, cassandra };
-  const widened = sent.text.replace(/(?<= AS a\d+) FROM /, `, ${step.allColumns} FROM `);
+  const widened = withAllColumns(sent.text, step.allColumns);
   if (widened === sent.text || compare(exchange).kind === "same") return exchange;
   return { ...exchange, cassandraWidened: await servers.cassandra.ask(widened, parameters) };
+}
+
+/** DISTINCT allows no regular column, so the first row of each partition stands in for it. */
+function withAllColumns(text: string, allColumns: string): string {
+  const [, selectors, source, limit = ""] = /^SELECT DISTINCT (.*?)( FROM .*?)( LIMIT \S+)?$/s.exec(text) ?? [];
+  if (selectors) return `SELECT ${selectors}, ${allColumns}${source} PER PARTITION LIMIT 1${limit}`;
+  return text.replace(/(?<= AS a\d+) FROM /, `, ${allColumns} FROM `);
 }
 
 /** Once only one server has taken a write, later answers say nothing. */

@@ -49,7 +49,9 @@ function removeNullBound(exchange: Exchange): Exchange | undefined {
 function removeDeletedElements(exchange: Exchange): Exchange | undefined {
   const { text, messina, cassandra } = exchange;
   if (messina.kind !== "rows" || cassandra.kind !== "rows" || !/\bs\d+ CONTAINS/.test(text)) return undefined;
-  return cassandra.rows.length > messina.rows.length ? { ...exchange, cassandra: messina } : undefined;
+  // An aggregate gives one row, however many it took in.
+  const mayHaveMore = cassandra.rows.length > messina.rows.length || /\b(count|min|max|sum|avg)\(/.test(text);
+  return mayHaveMore ? { ...exchange, cassandra: messina } : undefined;
 }
 
 function removeLegacyType(exchange: Exchange): Exchange | undefined {
