@@ -2,6 +2,7 @@
  * Point writes and reads on one server core. A server is warmed with two million operations on all cores and only
  * then pinned: a JVM that starts on one core never reaches its best speed.
  */
+import { Connection } from "../load/connection.ts";
 import { DataSet } from "../load/data-set.ts";
 import { atRandom, type Concurrency, generate, inOrder, pipelined, unpipelined } from "../load/generator.ts";
 import type { Operation } from "../load/pipeline.ts";
@@ -43,6 +44,9 @@ export const syncedWrites: Workload = {
     await unlogged.create(server, { durable: false });
     await sweep(server, unlogged.write, scale);
     await sweep(server, unlogged.write, scale);
+    // Neither server should be flushing the warm-up's rows while it is measured.
+    using connection = await Connection.open(server);
+    await connection.query("DROP KEYSPACE warm");
     const data = new DataSet("bench", valueBytes);
     await data.create(server);
     await sweep(server, data.write, scale / 20);
